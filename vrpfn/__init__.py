@@ -1,0 +1,61 @@
+"""Routing for mixed fleets: one model, pure composable primitives and a fast default solver."""
+
+from typing import TYPE_CHECKING
+
+from vrpfn._lazy import lazy
+
+if TYPE_CHECKING:
+    from vrpfn.evaluation import Evaluation, Rule, Violation, evaluate, schedule
+    from vrpfn.io import read, read_solution, write, write_solution
+    from vrpfn.model import (
+        Customer,
+        Depot,
+        InputError,
+        Instance,
+        Key,
+        NoPlanError,
+        Route,
+        RoutePool,
+        Solution,
+        StepError,
+        UnsupportedRuleError,
+        VehicleType,
+        VrpfnError,
+    )
+    from vrpfn.solver import Result, solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Customer",
+    "Depot",
+    "Evaluation",
+    "InputError",
+    "Instance",
+    "Key",
+    "NoPlanError",
+    "Result",
+    "Route",
+    "RoutePool",
+    "Rule",
+    "Solution",
+    "StepError",
+    "UnsupportedRuleError",
+    "VehicleType",
+    "Violation",
+    "VrpfnError",
+    "evaluate",
+    "read",
+    "read_solution",
+    "schedule",
+    "solve",
+    "write",
+    "write_solution",
+]
+
+_HOMES = {
+    ".evaluation": ["Evaluation", "Rule", "Violation", "evaluate", "schedule"],
+    ".io": ["read", "read_solution", "write", "write_solution"],
+    ".solver": ["Result", "solve"],
+}
+_HOMES[".model"] = [name for name in __all__ if not any(name in names for names in _HOMES.values())]
+__getattr__, __dir__ = lazy(__name__, _HOMES)

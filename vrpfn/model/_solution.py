@@ -1,0 +1,118 @@
+"""Routes and solutions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from vrpfn.model import _fields as fields
+from vrpfn.model._errors import InputError
+from vrpfn.model._instance import Instance
+
+Tour = tuple[int, ...]
+"""A giant tour: customers in order, with no depots."""
+
+
+def _position(value: Any) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"a route refers to its parts by position in the instance, not by {value!r:.40}") from None
+    if number < 0:
+        raise InputError(f"a route refers to its parts by position in the instance, and {number} is negative")
+    return number
+
+
+def _positions(values: Iterable[int]) -> tuple[int, ...]:
+    found = fields.items(values, "customers")
+    plain = set(map(type, found)) == {int} and min(found) >= 0
+    return found if plain else tuple(map(_position, found))
+
+
+def _numbers(values: Iterable[float] | None) -> tuple[float, ...] | None:
+    if values is None:
+        return None
+    return tuple(fields.real(value, "an amount or start") for value in fields.items(values, "amounts or starts"))
+
+
+@attrs.frozen(repr=False)
+class Route:
+    """One vehicle's customers in order. Customers, vehicle type and depot are positions in the instance.
+
+    With no `amounts`, each visit takes the whole demand. With no `starts`, the evaluator finds the times.
+
+    >>> Route([2, 0, 1], vehicle_type=1)
+    Route((2, 0, 1), vehicle_type=1, depot=0)
+    """
+
+    customers: tuple[int, ...] = attrs.field(converter=_positions)
+    vehicle_type: int = attrs.field(default=0, converter=_position, kw_only=True)
+    depot: int = attrs.field(default=0, converter=_position, kw_only=True)
+    amounts: tuple[float, ...] | None = attrs.field(default=None, converter=_numbers, kw_only=True)
+    starts: tuple[float, ...] | None = attrs.field(default=None, converter=_numbers, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        for name, values in (("amounts", self.amounts), ("starts", self.starts)):
+            if values is not None and len(values) != len(self.customers):
+                raise InputError(f"a route of {len(self.customers)} customers has {len(values)} {name}")
+
+    def __repr__(self) -> str:
+        more = "" if len(self.customers) <= 12 else f" + {len(self.customers) - 12} more"
+        amounts = f", amounts={self.amounts}" if self.amounts and not more else ""
+        return f"Route({self.customers[:12]}{more}, vehicle_type={self.vehicle_type}, depot={self.depot}{amounts})"
+
+
+def _routes(values: Iterable[Route]) -> tuple[Route, ...]:
+    return tuple(route for route in fields.records(Route)(values, "routes") if route.customers)
+
+
+@attrs.frozen(repr=False)
+class Solution:
+    """A set of routes, which may be partial or break rules: `evaluate` tells. Empty routes are dropped.
+
+    >>> Solution([Route([2, 0]), Route([1])]).giant_tour
+    (2, 0, 1)
+    """
+
+    routes: tuple[Route, ...] = attrs.field(default=(), converter=_routes)
+
+    @property
+    def giant_tour(self) -> Tour:
+        """The customers of all routes in order, each once."""
+        return tuple(dict.fromkeys(customer for route in self.routes for customer in route.customers))
+
+    def __repr__(self) -> str:
+        visits = sum(len(route.customers) for route in self.routes)
+        if visits <= 12:
+            return f"Solution({list(self.routes)})"
+        return f"Solution({len(self.routes)} route{'s' * (len(self.routes) != 1)}, {visits} visits)"
+
+
+def amounts_of(instance: Instance, route: Route) -> tuple[float, ...]:
+    """What each visit of the route delivers."""
+    return route.amounts or tuple(instance.customers[customer].demand for customer in route.customers)
+
+
+def check_references(instance: Instance, solution: Solution) -> None:
+    """Refuse a solution that refers to something that the instance does not have."""
+    if not isinstance(solution, Solution):
+        raise InputError(f"expected a Solution, not {solution!r:.60}")
+    sizes = len(instance.customers), len(instance.vehicle_types), len(instance.depots)
+    for number, route in enumerate(solution.routes, 1):
+        largest = max(route.customers), route.vehicle_type, route.depot
+        for noun, position, size in zip(("customer", "vehicle type", "depot"), largest, sizes, strict=True):
+            if position >= size:
+                raise InputError(f"route {number} refers to {noun} {position}, but the instance has only {size}")
+
+
+def check_tour(instance: Instance, tour: Iterable[int]) -> Tour:
+    """The tour as a tuple; it may leave customers out, but must not repeat or invent any."""
+    found = _positions(tour)
+    if found and max(found) >= len(instance.customers):
+        raise InputError(f"the tour has customer {max(found)}, but the instance has only {len(instance.customers)}")
+    if len(set(found)) < len(found):
+        raise InputError("the tour has a customer twice")
+    return found
