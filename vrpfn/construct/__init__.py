@@ -1,0 +1,22 @@
+"""Constructions, `(key, instance) -> a giant tour or a solution`, and crossovers of giant tours."""
+
+from vrpfn.construct._crossovers import (
+    cycle_crossover,
+    order_based_crossover,
+    order_crossover,
+    partially_mapped_crossover,
+)
+from vrpfn.construct._savings import savings_tour
+from vrpfn.construct._simple import nearest_tour, random_tour
+from vrpfn.construct._sweep import sweep_tour
+
+__all__ = [
+    "cycle_crossover",
+    "nearest_tour",
+    "order_based_crossover",
+    "order_crossover",
+    "partially_mapped_crossover",
+    "random_tour",
+    "savings_tour",
+    "sweep_tour",
+]

@@ -1,0 +1,89 @@
+"""The parallel savings construction (Clarke and Wright 1964)."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from vrpfn.construct import _geometry as geometry
+from vrpfn.model import Instance, Key, Tour
+from vrpfn.model import _fields as fields
+from vrpfn.model._fields import Ints
+from vrpfn.model._tolerance import exceeds
+
+_PAIRS = 250_000  # about as many joins are weighed: all of them up to 500 customers, then near neighbours only
+
+
+@attrs.define(eq=False)
+class _Chain:
+    customers: list[int]
+    load: float
+    region: str | None
+
+
+def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None, noise: float = 0.0) -> Tour:
+    """Join routes end to end, the greatest saving first, and list them round each depot.
+
+    Routes hold `capacity`, by default the largest vehicle's. `noise` scales each saving by a random factor within
+    that share of 1. The key also breaks ties and picks the first route.
+
+    >>> instance = Instance.from_arrays([(0, 0), (9, 0), (-9, 0), (9, 1), (-9, 1)], demands=[1, 1, 1, 1])
+    >>> tour = savings_tour(Key(1), instance, capacity=2)
+    >>> sorted([sorted(tour[:2]), sorted(tour[2:])])
+    [[0, 2], [1, 3]]
+    """
+    limit, noise = geometry.load_limit(instance, capacity), fields.amount(noise, "noise")
+    if not instance.customers:
+        return ()
+    homes = geometry.home_depots(instance)
+    reversible = geometry.is_symmetric(instance) and geometry.routes_return(instance)
+    chains = [_Chain([at], customer.demand, customer.region) for at, customer in enumerate(instance.customers)]
+    for tail, head in _joins(key.fold(0), instance, homes, noise):
+        front, back = chains[tail], chains[head]
+        if front is back or not _may_join(front, back, limit):
+            continue
+        if reversible and front.customers[0] == tail and head in (back.customers[0], back.customers[-1]):
+            front.customers.reverse()
+        if reversible and front.customers[-1] == tail and back.customers[-1] == head:
+            back.customers.reverse()
+        if front.customers[-1] == tail and back.customers[0] == head:
+            kept, lost = (front, back) if len(front.customers) >= len(back.customers) else (back, front)
+            for customer in lost.customers:
+                chains[customer] = kept
+            kept.customers = front.customers + back.customers
+            kept.load, kept.region = front.load + back.load, front.region or back.region
+    return _round_the_depots(key.fold(1), instance, homes, list(dict.fromkeys(chains)), reversible)
+
+
+def _may_join(front: _Chain, back: _Chain, limit: float) -> bool:
+    one_region = front.region is None or back.region in (None, front.region)
+    return one_region and not exceeds(front.load + back.load, limit)
+
+
+def _joins(key: Key, instance: Instance, homes: Ints, noise: float) -> Iterator[tuple[int, int]]:
+    """The arcs between customers of one depot that lengthen nothing, in order of what they save."""
+    places, random = geometry.places_of(instance), key.numpy()
+    near = geometry.neighbours(instance, max(_PAIRS // len(places), 40))
+    tails, heads = np.repeat(np.arange(len(places)), near.shape[1]), near.ravel()
+    # A customer with no arc to or from its depot saves the most, and so gets a neighbour on that side first.
+    out, back = geometry.bridged(
+        np.stack([geometry.lengths(instance, homes, places), geometry.lengths(instance, places, homes)])
+    )
+    savings = back[tails] * geometry.routes_return(instance) + out[heads]
+    savings -= geometry.lengths(instance, places[tails], places[heads])
+    useful = random.permutation(np.flatnonzero((savings >= 0) & (homes[tails] == homes[heads])))
+    order = useful[np.argsort(-savings[useful] * random.uniform(1 - noise, 1 + noise, len(useful)), kind="stable")]
+    return zip(tails[order].tolist(), heads[order].tolist(), strict=True)
+
+
+def _round_the_depots(key: Key, instance: Instance, homes: Ints, chains: list[_Chain], reversible: bool) -> Tour:
+    points = geometry.offsets(instance, homes)
+    centres = np.array([points[chain.customers].mean(axis=0) for chain in chains])
+    bearings = geometry.bearings(centres, 360 * key.uniform())
+    tour: list[int] = []
+    for at in np.lexsort((bearings, [homes[chain.customers[0]] for chain in chains])):
+        route = chains[at].customers
+        (x1, y1), (x2, y2) = points[route[0]], points[route[-1]]
+        # Routes that all turn one way end near where the next begins, so a cut in another place costs little.
+        tour += reversed(route) if reversible and x1 * y2 < x2 * y1 else route
+    return tuple(tour)
