@@ -1,0 +1,23 @@
+"""Counts and lists of names, as they read in a message."""
+
+from collections.abc import Iterable
+
+from vrpfn.model import Instance
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
+
+
+def listed(noun: str, names: Iterable[str], most: int = 10) -> str:
+    """Such as "customers 'a', 'b' and 7 more"."""
+    words = [repr(name) for name in names]
+    if len(words) == 1:
+        return f"{noun} {words[0]}"
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return f"{noun}s {', '.join(words[:-1])} and {words[-1]}"
+
+
+def customers_named(instance: Instance, customers: Iterable[int]) -> str:
+    return listed("customer", (instance.customers[customer].id for customer in customers))
