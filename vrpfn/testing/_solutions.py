@@ -1,0 +1,93 @@
+"""Strategies for keys, tours and solutions."""
+
+from collections import Counter
+
+from attrs import evolve
+
+from vrpfn.model import Instance, Key, Route, Solution
+from vrpfn.model._solution import Tour, amounts_of
+from vrpfn.testing._hypothesis import st
+
+# A choice is this number modulo the number of options, so it stays valid while the instance shrinks.
+_CHOICES = st.integers(0, 59)
+
+
+def keys() -> st.SearchStrategy[Key]:
+    """Keys, which shrink towards `Key(0)`.
+
+    >>> from hypothesis import find
+    >>> find(keys(), lambda key: True)
+    Key(seed=0)
+    """
+    return st.integers(0, 2**64 - 1).map(Key)
+
+
+def tours(instance: Instance) -> st.SearchStrategy[Tour]:
+    """Giant tours through all customers, which shrink towards the instance's own order.
+
+    >>> from hypothesis import find
+    >>> find(tours(Instance.from_arrays([(0, 0), (1, 0), (2, 0)])), lambda tour: True)
+    (0, 1)
+    """
+    return st.permutations(range(len(instance.customers))).map(tuple)
+
+
+def solutions(instance: Instance, *, partial: bool = False, shared: bool = False) -> st.SearchStrategy[Solution]:
+    """Solutions that keep skills, regions, counts and home depots where they can, but may break any other rule.
+
+    Each customer is served once. With `partial`, some may be left out; with `shared`, some may be divided between
+    routes if the instance has `split_service`.
+
+    >>> from hypothesis import find
+    >>> find(solutions(Instance.from_arrays([(0, 0), (1, 0), (2, 0)])), lambda solution: True)
+    Solution([Route((0, 1), vehicle_type=0, depot=0)])
+    """
+    return _solutions(instance, partial, shared and instance.split_service)
+
+
+@st.composite
+def _solutions(draw: st.DrawFn, instance: Instance, partial: bool, shared: bool) -> Solution:
+    routes: list[Route] = []
+    for c in draw(tours(instance)):
+        if partial and draw(_CHOICES) % 3 == 1:
+            continue
+        demand = instance.customers[c].demand
+        _join(draw, instance, routes, c, None)
+        for _ in range(draw(_CHOICES) % 3 if shared and demand > 0 else 0):
+            at = next(at for at, route in enumerate(routes) if c in route.customers)
+            *others, whole = amounts_of(instance, routes[at])
+            part = whole * (1 + draw(_CHOICES) % 3) / 4
+            if _join(draw, instance, routes, c, part):
+                routes[at] = evolve(routes[at], amounts=(*others, whole - part))
+    return Solution(tuple(routes))
+
+
+def _join(draw: st.DrawFn, instance: Instance, routes: list[Route], c: int, part: float | None) -> bool:
+    """Append a visit to a route or start one. A second visit, which brings a `part`, is made only where it fits."""
+    kinds, customer = instance.vehicle_types, instance.customers[c]
+    used = Counter(route.vehicle_type for route in routes)
+    able = [k for k, kind in enumerate(kinds) if kind.can_serve(customer)]
+    spare = [k for k in able if (count := kinds[k].count) is None or used[k] < count]
+    fitting = [
+        at
+        for at, route in enumerate(routes)
+        if route.vehicle_type in able
+        and c not in route.customers
+        and len({instance.customers[other].region for other in (*route.customers, c)} - {None}) < 2
+    ]
+    if part is not None and not fitting and not spare:
+        return False
+    choice = draw(_CHOICES) % max(1, len(fitting) + bool(spare))
+    if choice < len(fitting):
+        at = fitting[choice]
+    else:
+        types = spare or able or range(len(kinds))
+        k = types[draw(_CHOICES) % len(types)]
+        depots = instance.depots_of(k)
+        at = len(routes)
+        routes.append(Route((), vehicle_type=k, depot=depots[draw(_CHOICES) % len(depots)]))
+    route = routes[at]
+    whole = part is None and route.amounts is None
+    amounts = None if whole else (*amounts_of(instance, route), customer.demand if part is None else part)
+    routes[at] = evolve(route, customers=(*route.customers, c), amounts=amounts)
+    return True
