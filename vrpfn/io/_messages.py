@@ -1,0 +1,43 @@
+"""What readers tell people: where a fault is, what was perhaps meant, and what was assumed."""
+
+import difflib
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from vrpfn.model import InputError
+
+log = logging.getLogger("vrpfn")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put the place, such as a file or a row, before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def closest(word: str, known: Iterable[str], *, likeness: float = 0.7) -> str | None:
+    """The known word that this one may be a misspelling of."""
+    spellings = {name.lower(): name for name in known}
+    matches = difflib.get_close_matches(word[:100].lower(), spellings, n=1, cutoff=likeness)
+    return spellings[matches[0]] if matches else None
+
+
+def unsupported(noun: str, word: str, known: Iterable[str]) -> InputError:
+    """The refusal of a name, with the nearest known one, or else all of them."""
+    names = list(known)
+    match = closest(word, names)
+    advice = f"did you mean {match!r}?" if match else f"vrpfn reads {', '.join(names)}"
+    return InputError(f"{noun} {word!r:.60} is not supported; {advice}")
+
+
+def check_unique(noun: str, ids: Iterable[tuple[str, str]]) -> None:
+    """Refuse a repeated id, given each one's place and id."""
+    first: dict[str, str] = {}
+    for place, name in ids:
+        if name in first:
+            raise InputError(f"{place}: {noun} id {name!r} is repeated from {first[name]}")
+        first[name] = place
