@@ -7,14 +7,33 @@ from vrpfn._lazy import lazy
 if TYPE_CHECKING:
     from vrpfn.testing._enumerate import enumerated_optimum
     from vrpfn.testing._instances import instances, planted_instances
+    from vrpfn.testing._report import LawError
     from vrpfn.testing._solutions import keys, solutions, tours
+    from vrpfn.testing._steps import check_neighbourhood, check_step
+    from vrpfn.testing._tours import check_construction, check_crossover, check_split
 
-__all__ = ["enumerated_optimum", "instances", "keys", "planted_instances", "solutions", "tours"]
+__all__ = [
+    "LawError",
+    "check_construction",
+    "check_crossover",
+    "check_neighbourhood",
+    "check_split",
+    "check_step",
+    "enumerated_optimum",
+    "instances",
+    "keys",
+    "planted_instances",
+    "solutions",
+    "tours",
+]
 __getattr__, __dir__ = lazy(
     __name__,
     {
         "._enumerate": ["enumerated_optimum"],
         "._instances": ["instances", "planted_instances"],
+        "._report": ["LawError"],
         "._solutions": ["keys", "solutions", "tours"],
+        "._steps": ["check_neighbourhood", "check_step"],
+        "._tours": ["check_construction", "check_crossover", "check_split"],
     },
 )

@@ -9,9 +9,10 @@ from vrpfn.generate._rules import NEEDS, RULES, rule_names, with_needs
 from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.testing import _records as records
+from vrpfn.testing._dice import ROLL, Dice
 from vrpfn.testing._hypothesis import st
 from vrpfn.testing._loosen import loosen
-from vrpfn.testing._records import Dice, Features, rolls
+from vrpfn.testing._records import Features
 from vrpfn.testing._solutions import solutions
 
 # What is not a rule, varies in any instance, and can be named in `without`.
@@ -51,8 +52,7 @@ def instances(
     frozenset({'windows'})
     """
     recipe = _recipe(rules, including, without, min_customers, max_customers)
-    eased = _planted(recipe).map(lambda pair: pair[0])
-    return eased if feasible else _instances(recipe) | eased
+    return _planted(recipe, feasible).map(lambda pair: pair[0])
 
 
 def planted_instances(
@@ -70,7 +70,7 @@ def planted_instances(
     >>> evaluate(*find(planted_instances(including=["windows"]), lambda pair: True)).feasible
     True
     """
-    return _planted(_recipe(rules, including, without, min_customers, max_customers))
+    return _planted(_recipe(rules, including, without, min_customers, max_customers), True)
 
 
 def _recipe(
@@ -105,9 +105,8 @@ def _features(dice: Dice, recipe: _Recipe) -> Features:
 @st.composite
 def _instances(draw: st.DrawFn, recipe: _Recipe) -> Instance:
     features = _features(Dice(draw(_SWITCHES)), recipe)
-    sites = draw(rolls(2, 3) if "several_depots" in features else rolls(1, 1))
-    fleet = draw(rolls(2, 3) if "mixed_fleet" in features else rolls(1, 1))
-    stops = draw(rolls(recipe.least, recipe.most))
+    sites, fleet = _some(draw, "several_depots" in features), _some(draw, "mixed_fleet" in features)
+    stops = draw(st.lists(ROLL, min_size=recipe.least, max_size=recipe.most))
     instance = Instance(
         tuple(records.depot(Dice(data[1:]), i, features) for i, data in enumerate(sites)),
         tuple(records.customer(Dice(data[1:]), i, features) for i, data in enumerate(stops)),
@@ -117,6 +116,11 @@ def _instances(draw: st.DrawFn, recipe: _Recipe) -> Instance:
         metric=next(metric for metric in _METRICS if metric in features),
     )
     return _with_matrices(instance, [data[0] for data in sites + stops], features)
+
+
+def _some(draw: st.DrawFn, several: bool) -> list[bytes]:
+    rolls = [draw(ROLL) for _ in range(3)]
+    return rolls[: Dice(rolls[0][-1:]).among(2, 3) if several else 1]
 
 
 def _with_matrices(instance: Instance, salts: list[int], features: Features) -> Instance:
@@ -137,7 +141,9 @@ def _with_matrices(instance: Instance, salts: list[int], features: Features) -> 
 
 
 @st.composite
-def _planted(draw: st.DrawFn, recipe: _Recipe) -> tuple[Instance, Solution]:
-    instance = draw(_instances(recipe))
+def _planted(draw: st.DrawFn, recipe: _Recipe, always: bool) -> tuple[Instance, Solution]:
+    eased, instance = always or draw(st.booleans()), draw(_instances(recipe))
+    if not eased:
+        return instance, Solution()
     plan = draw(solutions(instance))
     return loosen(instance, plan), plan

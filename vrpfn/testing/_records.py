@@ -4,38 +4,14 @@ The first record of each kind carries each rule for certain; the others may or m
 """
 
 import math
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from vrpfn.model import Customer, Depot, VehicleType
 from vrpfn.model._fields import Floats, Window
-from vrpfn.testing._hypothesis import st
+from vrpfn.testing._dice import Dice
 
 Features = frozenset[str]
-
-
-class Dice:
-    """Small choices from one draw of bytes, which is far cheaper than a draw for each field."""
-
-    def __init__(self, data: bytes) -> None:
-        self._bytes = iter(data)
-
-    def below(self, limit: int) -> int:
-        return next(self._bytes) * limit // 256
-
-    def among(self, *options: Any) -> Any:
-        return options[self.below(len(options))]
-
-    def maybe(self, allowed: bool, certain: bool = False) -> bool:
-        return (self.below(3) > 0 or certain) and allowed
-
-
-@cache
-def rolls(least: int, most: int) -> st.SearchStrategy[list[bytes]]:
-    """Bytes for each of some records. The first byte of a place is its salt for `matrix`."""
-    return st.lists(st.binary(min_size=16, max_size=16), min_size=least, max_size=most)
 
 
 def depot(dice: Dice, number: int, features: Features) -> Depot:
@@ -90,7 +66,7 @@ def vehicle_type(dice: Dice, number: int, features: Features, depots: int, custo
 def matrix(lengths: Floats, salts: list[int], features: Features, *, gaps: bool, twist: int) -> Floats:
     """Lengths with detours that break the triangle inequality, and perhaps with arcs missing.
 
-    An arc depends on its two ends alone, so it survives when shrinking removes another place.
+    An arc depends on the salts of its two ends alone, so it survives when shrinking removes another place.
     """
     a, b = np.meshgrid(salts, salts, indexing="ij")
     if "asymmetric" not in features:

@@ -6,10 +6,8 @@ from attrs import evolve
 
 from vrpfn.model import Instance, Key, Route, Solution
 from vrpfn.model._solution import Tour, amounts_of
+from vrpfn.testing._dice import ROLL, Dice
 from vrpfn.testing._hypothesis import st
-
-# A choice is this number modulo the number of options, so it stays valid while the instance shrinks.
-_CHOICES = st.integers(0, 59)
 
 
 def keys() -> st.SearchStrategy[Key]:
@@ -48,21 +46,22 @@ def solutions(instance: Instance, *, partial: bool = False, shared: bool = False
 @st.composite
 def _solutions(draw: st.DrawFn, instance: Instance, partial: bool, shared: bool) -> Solution:
     routes: list[Route] = []
-    for c in draw(tours(instance)):
-        if partial and draw(_CHOICES) % 3 == 1:
+    rolls = [Dice(draw(ROLL)) for _ in instance.customers]
+    for c, dice in sorted(enumerate(rolls), key=lambda pair: pair[1].below(256)):
+        if dice.among(False, False, partial):
             continue
         demand = instance.customers[c].demand
-        _join(draw, instance, routes, c, None)
-        for _ in range(draw(_CHOICES) % 3 if shared and demand > 0 else 0):
+        _join(dice, instance, routes, c, None)
+        for _ in range(dice.below(3) if shared and demand > 0 else 0):
             at = next(at for at, route in enumerate(routes) if c in route.customers)
             *others, whole = amounts_of(instance, routes[at])
-            part = whole * (1 + draw(_CHOICES) % 3) / 4
-            if _join(draw, instance, routes, c, part):
+            part = whole * (1 + dice.below(3)) / 4
+            if _join(dice, instance, routes, c, part):
                 routes[at] = evolve(routes[at], amounts=(*others, whole - part))
     return Solution(tuple(routes))
 
 
-def _join(draw: st.DrawFn, instance: Instance, routes: list[Route], c: int, part: float | None) -> bool:
+def _join(dice: Dice, instance: Instance, routes: list[Route], c: int, part: float | None) -> bool:
     """Append a visit to a route or start one. A second visit, which brings a `part`, is made only where it fits."""
     kinds, customer = instance.vehicle_types, instance.customers[c]
     used = Counter(route.vehicle_type for route in routes)
@@ -77,15 +76,13 @@ def _join(draw: st.DrawFn, instance: Instance, routes: list[Route], c: int, part
     ]
     if part is not None and not fitting and not spare:
         return False
-    choice = draw(_CHOICES) % max(1, len(fitting) + bool(spare))
+    choice = dice.below(len(fitting) + bool(spare))
     if choice < len(fitting):
         at = fitting[choice]
     else:
-        types = spare or able or range(len(kinds))
-        k = types[draw(_CHOICES) % len(types)]
-        depots = instance.depots_of(k)
+        k = dice.among(*(spare or able or range(len(kinds))))
         at = len(routes)
-        routes.append(Route((), vehicle_type=k, depot=depots[draw(_CHOICES) % len(depots)]))
+        routes.append(Route((), vehicle_type=k, depot=dice.among(*instance.depots_of(k))))
     route = routes[at]
     whole = part is None and route.amounts is None
     amounts = None if whole else (*amounts_of(instance, route), customer.demand if part is None else part)
