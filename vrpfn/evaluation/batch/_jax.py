@@ -18,7 +18,7 @@ with off_the_clock():
 
     _CPU = jax.devices("cpu")[0]
 
-__all__ = ["Array", "bucket", "exceeds", "excess", "jax", "jitted", "jnp", "lax", "on_device", "padded"]
+__all__ = ["Array", "bucket", "entries", "exceeds", "excess", "jax", "jitted", "jnp", "lax", "on_device", "padded"]
 
 T = TypeVar("T")
 
@@ -74,6 +74,12 @@ def padded(array: ArrayLike, shape: tuple[int, ...], fill: Any = 0, dtype: Any =
     result = np.full(shape, fill, dtype=source.dtype)
     result[tuple(map(slice, source.shape))] = source
     return result
+
+
+def entries(table: Array, *positions: Array) -> Array:
+    """`table[positions]` of a vector or matrix, for positions known to be in range and not negative."""
+    flat = positions[0] if table.ndim == 1 else positions[0] * table.shape[1] + positions[1]
+    return table.ravel().at[flat].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def exceeds(value: Any, bound: Any) -> Array:
