@@ -1,0 +1,5 @@
+"""Quick lower bounds, valid under every rule."""
+
+from vrpfn.bounds._bound import lower_bound
+
+__all__ = ["lower_bound"]

@@ -1,0 +1,190 @@
+"""The best amounts, common windows and start times for fixed routes."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from vrpfn.evaluation import evaluate, schedule
+from vrpfn.evaluation._schedule import _first_open, timing_of
+from vrpfn.mip._highs import Budget, optimum
+from vrpfn.mip._program import Program, unit_of
+from vrpfn.mip._progress import Progress, keeps_rules, offer
+from vrpfn.bounds._tables import TIME_RULES
+from vrpfn.mip._windows import keep_windows
+from vrpfn.model import Instance, Key, Route, Solution
+from vrpfn.model._fields import Floats, Ints, Window
+from vrpfn.model._records import useful_windows
+from vrpfn.model._solution import check_references
+from vrpfn.model._tolerance import LEAST_SHARE
+
+_NODES = 2000  # of the choice of windows, which is seldom more than a few
+
+
+def best_amounts(instance: Instance, solution: Solution) -> Solution:
+    """The same routes with the amounts and starts of least makespan, then total time; for cost, with feasible ones.
+
+    If no amounts keep the rules, the solution comes back as it is.
+
+    >>> from vrpfn import Customer, Depot, VehicleType
+    >>> ships = [VehicleType(name, returns=False, service_rates={"hunt": rate}) for name, rate in [("a", 1), ("b", 3)]]
+    >>> field = Customer("field", 3, 4, demand=8, service_type="hunt")
+    >>> instance = Instance([Depot("port", 0, 0)], [field], ships, objective="makespan", split_service=True)
+    >>> plan = best_amounts(instance, Solution([Route([0]), Route([0], vehicle_type=1)]))
+    >>> [round(route.amounts[0], 6) for route in plan.routes]
+    [2.0, 6.0]
+    """
+    check_references(instance, solution)
+    found = _solve(instance, solution, {})
+    if found is None:
+        return solution
+    best = offer(instance, Progress(), schedule(instance, _unscheduled(found)), partial=True)
+    kept = offer(instance, best, solution, partial=True).solution
+    return solution if kept is None else kept if kept is best.solution else schedule(instance, kept)
+
+
+@attrs.frozen(repr=False)
+class _ChangeWindow:
+    def __call__(self, key: Key, instance: Instance, solution: Solution | None = None) -> Any:
+        if solution is None:
+            return partial(self, key, instance)
+        routes = schedule(instance, solution).routes
+        starts = {c: start for route in routes for c, start in zip(route.customers, route.starts or (), strict=False)}
+        moves = []
+        for customer in sorted(_shared(solution) & set(starts)):
+            spans = useful_windows(instance.customers[customer])
+            moves += [(customer, span) for at, span in enumerate(spans) if at != _first_open(spans, starts[customer])]
+        if not moves:
+            return solution
+        customer, span = moves[int(key.uniform() * len(moves))]
+        found = _solve(instance, solution, {customer: span})
+        return found if found is not None and keeps_rules(evaluate(instance, found)) else solution
+
+    def __repr__(self) -> str:
+        return "change_window()"
+
+
+def change_window() -> _ChangeWindow:
+    """A step that moves a random shared customer to another common window, if amounts can be found that allow it.
+
+    >>> from vrpfn import VehicleType
+    >>> instance = Instance.from_arrays(
+    ...     [(0, 0), (3, 4)], demands=[8], windows=[[(0, 9), (20, 29)]], split_service=True,
+    ...     vehicle_types=[VehicleType("van", capacity=4)],
+    ... )
+    >>> moved = change_window()(Key(0), instance, Solution([Route([0], amounts=[4])] * 2))
+    >>> [route.starts for route in moved.routes]
+    [(20.0,), (20.0,)]
+    """
+    return _ChangeWindow()
+
+
+def exact_amounts(instance: Instance, customers: Ints, shares: Floats, total: Floats | float = 1.0) -> Floats:
+    """The amounts of visits, with a solver's rounding taken out so that each customer's shares add up to `total`."""
+    shares = np.maximum(shares, LEAST_SHARE)
+    return instance.demands[customers] * (shares / np.bincount(customers, shares)[customers] * total)
+
+
+def _shared(solution: Solution) -> set[int]:
+    calls = Counter(customer for route in solution.routes for customer in route.customers)
+    return {customer for customer, count in calls.items() if count > 1}
+
+
+def _unscheduled(solution: Solution) -> Solution:
+    return Solution(attrs.evolve(route, starts=None) for route in solution.routes)
+
+
+def _solve(instance: Instance, solution: Solution, forced: Mapping[int, Window]) -> Solution | None:
+    """Only routes that share a customer enter the model; the others take whole demands at their earliest."""
+    shared = _shared(solution)
+    routes = [attrs.evolve(route, amounts=None, starts=None) for route in solution.routes]
+    linked = [at for at, route in enumerate(routes) if shared.intersection(route.customers)]
+    if not linked:
+        return Solution(routes)
+    alone = Solution(route for route in routes if shared.isdisjoint(route.customers))
+    floor = evaluate(instance, alone).makespan if instance.objective == "makespan" else 0.0
+    solved = _linked(instance, [routes[at] for at in linked], forced, floor) if floor < math.inf else None
+    if solved is None:
+        return None
+    for at, route in zip(linked, solved, strict=True):
+        routes[at] = route
+    return Solution(routes)
+
+
+def _linked(
+    instance: Instance, routes: Sequence[Route], forced: Mapping[int, Window], floor: float
+) -> list[Route] | None:
+    sizes = np.array([len(route.customers) for route in routes])
+    route_of, customers = np.repeat(np.arange(len(routes)), sizes), np.concatenate([r.customers for r in routes])
+    served, row = np.unique(customers, return_inverse=True)
+    program = Program()
+    share = program.variables("share", len(customers), lower=LEAST_SHARE, upper=1.0)
+    program.rows("serve", len(served), (1.0, share, row), lower=1.0, upper=1.0)
+    unit = unit_of(instance.demands[served].max())
+    capacities = np.array([instance.vehicle_types[route.vehicle_type].capacity for route in routes])
+    program.rows("load", len(routes), (instance.demands[customers] / unit, share, route_of), upper=capacities / unit)
+    starts = None
+    if instance.rules & TIME_RULES:
+        spans = [(forced[c],) if c in forced else useful_windows(instance.customers[c]) for c in served.tolist()]
+        values, starts = _timed(instance, routes, program, share, row, spans, floor)
+    else:
+        values = _values(program)
+    if values is None:
+        return None
+    cuts = np.cumsum(sizes)[:-1]
+    amounts = np.split(exact_amounts(instance, customers, values[share]), cuts)
+    times = [None] * len(routes) if starts is None else np.split(starts, cuts)
+    return [attrs.evolve(r, amounts=q, starts=t) for r, q, t in zip(routes, amounts, times, strict=True)]
+
+
+def _timed(
+    instance: Instance,
+    routes: Sequence[Route],
+    program: Program,
+    share: Ints,
+    row: Ints,
+    spans: list[tuple[Window, ...]],
+    floor: float,
+) -> tuple[Floats | None, Floats | None]:
+    """Add the schedule, and solve for makespan and then total time. Returns all values, and the starts."""
+    timings = [timing_of(instance, route) for route in routes]
+    legs, back = np.concatenate([t.legs[:-1] for t in timings]), np.array([t.legs[-1] for t in timings])
+    setup = np.array([instance.customers[c].service_time for route in routes for c in route.customers])
+    work = np.concatenate([t.services for t in timings]) - setup
+    opens, closes = np.array([instance.depots[route.depot].window for route in routes]).T
+    longest = np.array([instance.vehicle_types[route.vehicle_type].max_duration for route in routes])
+    horizon = max(opens.max(), *(w[-1][0] for w in spans)) + max(sum(t.legs + t.services) for t in timings)
+    if horizon == math.inf:
+        return None, None
+    unit, count = unit_of(horizon), len(routes)
+    legs, back, setup, work = legs / unit, back / unit, setup / unit, work / unit
+    last = np.cumsum([len(route.customers) for route in routes]) - 1
+    first, inner = np.append(0, last[:-1] + 1), np.setdiff1d(np.arange(len(share)), last)
+
+    start = program.variables("start", len(share), upper=horizon / unit)
+    finish = program.variables("finish", count, upper=closes / unit)
+    program.rows("leave", count, (1, start[first]), lower=opens / unit + legs[first])
+    travel = (1, start[inner + 1]), (-1, start[inner]), (-work[inner], share[inner])
+    program.rows("travel", len(inner), *travel, lower=setup[inner] + legs[inner + 1])
+    program.rows("end", count, (1, finish), (-1, start[last]), (-work[last], share[last]), lower=setup[last] + back)
+    program.rows("duration", count, (1, finish), (-1, start[first]), upper=longest / unit - legs[first])
+    keep_windows(program, start, row, spans, horizon, unit)
+    if instance.objective == "makespan":
+        makespan = program.variables("makespan", 1, lower=floor / unit, cost=1.0)
+        program.rows("longest", count, (1, makespan), (-1, finish), lower=0.0)
+        if (values := _values(program)) is None:
+            return None, None
+        program.upper[makespan], program.cost[makespan] = values[makespan] + 1e-7, count * 100.0
+    program.cost[finish], program.cost[start] = 1.0, 1e-6  # the small weight keeps free starts early
+    values = _values(program)
+    return values, None if values is None else values[start] * unit
+
+
+def _values(program: Program) -> Floats | None:
+    return optimum(program, Budget(nodes=_NODES), primal_feasibility_tolerance=1e-9).values

@@ -1,0 +1,229 @@
+"""Choosing whole routes from a pool: set partitioning and set covering."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+from toolz import last
+
+from vrpfn.mip._amounts import best_amounts
+from vrpfn.mip._columns import Columns, cheapest, price
+from vrpfn.mip._highs import Budget, Found, optimum, search
+from vrpfn.mip._program import Program
+from vrpfn.mip._progress import Progress, bounded, offer
+from vrpfn.bounds._tables import Tables
+from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
+from vrpfn.model._fields import Floats, Ints
+
+_COLUMNS = 2000  # in a first integer solve
+_OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False}
+
+
+def recombine(
+    instance: Instance,
+    pool: RoutePool,
+    *,
+    start: Solution | None = None,
+    seconds: float = math.inf,
+    nodes: int | None = None,
+) -> Solution | None:
+    """The best plan found among the routes of `pool` and `start`, never worse than a feasible `start`; or `None`.
+
+    Only the 2,000 routes of least reduced cost enter the integer model; `solve_partition` goes on to a proof.
+
+    >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8), (-3, 4)])
+    >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
+    (0, 1, 2)
+    """
+    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes)).stream()).solution
+
+
+def cover(
+    instance: Instance,
+    pool: RoutePool,
+    *,
+    start: Solution | None = None,
+    seconds: float = math.inf,
+    nodes: int | None = None,
+) -> Solution | None:
+    """Like `recombine`, but chosen routes may overlap, and double visits are then removed (Yakıcı 2017).
+
+    >>> from vrpfn import VehicleType
+    >>> ships = [VehicleType("ship", count=2, returns=False)]
+    >>> instance = Instance.from_arrays([(0, 0), (0, 1), (5, 1), (-4, 1)], vehicle_types=ships, objective="makespan")
+    >>> [route.customers for route in cover(instance, RoutePool([Route([0, 1]), Route([0, 2])])).routes]
+    [(1,), (0, 2)]
+    """
+    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), overlap=True).stream()).solution
+
+
+def solve_partition(
+    instance: Instance,
+    pool: RoutePool,
+    *,
+    start: Solution | None = None,
+    seconds: float = math.inf,
+    nodes: int | None = None,
+) -> Iterator[Progress]:
+    """Stream the set partitioning of all routes of `pool` and `start`; its bounds hold for plans made of them.
+
+    >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8)])
+    >>> *_, end = solve_partition(instance, RoutePool([Route([0]), Route([1]), Route([0, 1])]))
+    >>> end.objective, end.finished
+    (20.0, True)
+    """
+    return _Choice(instance, pool, start, Budget.of(seconds, nodes), prove=True).stream()
+
+
+class _Choice:
+    """One run of the model over a pool; `best` is what it has reached."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        pool: RoutePool,
+        start: Solution | None,
+        budget: Budget,
+        *,
+        overlap: bool = False,
+        prove: bool = False,
+    ) -> None:
+        if not isinstance(pool, RoutePool):
+            raise InputError(f"expected a RoutePool, not {pool!r:.60}")
+        self.instance, self.budget, self.overlap, self.prove = instance, budget, overlap, prove
+        self.tables, self.best = Tables(instance), offer(instance, Progress(), start)
+        seeds = start.routes if start else ()
+        self.routes = [route for route in seeds + pool.routes if route.customers]
+        self.incumbent: Ints = np.arange(len(seeds) if self.best.solution else 0)  # positions in `routes`
+        priced = price(self.tables, self.routes)
+        kept = np.union1d(cheapest(self.tables, priced), self.incumbent)
+        self.columns = priced.only(kept[priced.price[kept] <= min(self.best.objective * (1 + 1e-9), 1e300)])
+
+    def stream(self) -> Iterator[Progress]:
+        yield self.best
+        for bound in self._least_makespan() if self.instance.objective == "makespan" else self._least_sum(self.columns):
+            self.best = bounded(self.best, bound)
+            yield self.best
+        yield self.best
+
+    def _least_makespan(self) -> Iterator[float]:
+        """Bisect for the least finish at which the routes that end by then make a plan; then save total time."""
+        levels = np.unique(self.columns.price)
+        bounds = np.append(levels, math.inf)
+        proved = low = 0
+        for relaxed in (True, False):
+            high, first = int(np.searchsorted(levels, self.best.objective * (1 - 1e-9))), True
+            while low < high and self.budget.seconds > 0:
+                # The relaxation's level is often the answer, so the integer search tries that first.
+                middle = low if first and not relaxed else (low + high) // 2
+                columns, first, bound = self._by(levels[middle]), False, 0.0
+                if relaxed:
+                    program = self._program(columns, integer=False)
+                    bound = optimum(program, self.budget.share(0.5), presolve="off").bound
+                else:
+                    for bound in self._least_sum(columns, self.budget.share(0.4), any_plan=True):  # noqa: B007
+                        yield bounds[proved]
+                if bound < math.inf and (relaxed or self.best.objective <= levels[middle] * (1 + 1e-9)):
+                    high = middle if relaxed else int(np.searchsorted(levels, self.best.objective * (1 - 1e-9)))
+                else:
+                    low, proved = middle + 1, middle + 1 if bound == math.inf else proved
+                yield bounds[proved]
+        if self.best.solution:
+            yield from (bounds[proved] for _ in self._least_sum(self._by(self.best.objective * (1 + 1e-9))))
+        yield bounds[proved]
+
+    def _by(self, finish: float) -> Columns:
+        return self.columns.only(np.flatnonzero(self.columns.price <= finish))
+
+    def _least_sum(self, columns: Columns, budget: Budget | None = None, *, any_plan: bool = False) -> Iterator[float]:
+        """Minimise the sum of prices over ever more columns, by reduced cost; yields bounds on that sum."""
+        budget = budget or self.budget
+        relaxation = self._program(columns, integer=False)
+        relaxed = optimum(relaxation, budget.share(0.6), presolve="off")
+        floor, extra = _reduced_costs(relaxation, columns, relaxed)
+        yield (floor := math.inf if relaxed.bound == math.inf else floor)
+        order, size = np.argsort(extra, kind="stable"), _COLUMNS
+        if relaxed.values is not None and np.allclose(relaxed.values, np.rint(relaxed.values), rtol=0, atol=1e-7):
+            self._take(columns, relaxed.values)
+        while floor < (ceiling := self._sum_of_incumbent(columns)) * (1 - 1e-9):
+            useful = order[floor + extra[order] <= ceiling]
+            beyond = floor + extra[useful[size]] if len(useful) > size else ceiling  # the least with a dropped column
+            core = columns.only(np.union1d(useful[:size], np.flatnonzero(np.isin(columns.source, self.incumbent))))
+            start = np.isin(core.source, self.incumbent).astype(float) if ceiling < math.inf else None
+            options = {**_OPTIONS, "mip_max_improving_sols": 1} if any_plan else _OPTIONS
+            bound = floor
+            for found in search(self._program(core), budget, start=start, options=options):
+                if found.values is not None:
+                    self._take(core, found.values)
+                yield (bound := max(bound, min(found.bound, beyond)))
+            stalled = bound < beyond * (1 - 1e-9) or (any_plan and self._sum_of_incumbent(columns) < math.inf)
+            if not self.prove or stalled or len(useful) <= size:
+                return
+            size *= 4
+
+    def _sum_of_incumbent(self, columns: Columns) -> float:
+        inside = np.isin(columns.source, self.incumbent)
+        return float(columns.price[inside].sum()) if inside.sum() == len(self.incumbent) > 0 else math.inf
+
+    def _program(self, columns: Columns, *, integer: bool = True) -> Program:
+        program, customers = Program(), len(self.tables.demand)
+        used = program.variables("route", len(columns.price), upper=1.0, cost=columns.price, integer=integer)
+        # Shares from different plans seldom add up exactly, so too much is allowed and trimmed afterwards.
+        shared = np.bincount(columns.customer, columns.share < 1, customers) > 0
+        most = np.where(shared | self.overlap, math.inf, 1.0)
+        served = columns.share, used[columns.column], columns.customer
+        program.rows("serve", customers, served, lower=1.0, upper=most)
+        program.rows("fleet", len(self.tables.count), (1.0, used, columns.vehicle_type), upper=self.tables.count)
+        return program
+
+    def _take(self, columns: Columns, values: Floats) -> None:
+        chosen = columns.source[values > 0.5]
+        if np.array_equal(chosen, self.incumbent):
+            return
+        routes = [attrs.evolve(self.routes[at], starts=None) for at in chosen]
+        plan = Solution(_without_double_visits(self.tables, routes) if self.overlap else routes)
+        if sum(len(route.customers) for route in plan.routes) > len(self.tables.demand):
+            plan = best_amounts(self.instance, plan)
+        better = offer(self.instance, self.best, plan)
+        if better is not self.best:
+            self.best, self.incumbent = better, chosen
+
+
+def _reduced_costs(program: Program, columns: Columns, relaxed: Found) -> tuple[float, Floats]:
+    """A bound on every plan, and what each column adds to it. Any duals give one, also from an unfinished solve."""
+    duals = np.zeros(len(program.row_lower)) if relaxed.duals is None else relaxed.duals
+    sides = np.where(duals > 0, program.row_lower, program.row_upper)
+    duals, sides = np.where(np.isfinite(sides), (duals, sides), 0.0)
+    of_visits = np.bincount(columns.column, columns.share * duals[columns.customer], len(columns.price))
+    reduced = columns.price - of_visits - duals[program.row_blocks[0][1] + columns.vehicle_type]
+    return float(duals @ sides + np.minimum(reduced, 0).sum()), np.maximum(reduced, 0)
+
+
+def _without_double_visits(tables: Tables, routes: Sequence[Route]) -> list[Route]:
+    """Take each customer whom one route serves in full out of the others, leaving the least highest price."""
+    routes = list(routes)
+    for customer, calls in Counter(customer for route in routes for customer in route.customers).items():
+        if calls == 1:
+            continue
+        holders = [at for at, route in enumerate(routes) if customer in route.customers]
+        shorter = [_without(customer, routes[at]) for at in holders]
+        before, after = price(tables, [routes[at] for at in holders]), np.zeros(calls)
+        after[[bool(route.customers) for route in shorter]] = price(tables, [r for r in shorter if r.customers]).price
+        outcomes = np.where(np.eye(calls, dtype=bool), before.price, after)  # a row for each holder that may keep it
+        keepers = np.flatnonzero(before.share[before.customer == customer] == 1)
+        worst = outcomes.max(axis=1) if tables.instance.objective == "makespan" else np.zeros(calls)
+        if len(keepers):
+            keeper = min(keepers, key=lambda k: (worst[k], outcomes[k].sum()))
+            for k, at in enumerate(holders):
+                routes[at] = routes[at] if k == keeper else shorter[k]
+    return routes
+
+
+def _without(customer: int, route: Route) -> Route:
+    at = route.customers.index(customer)
+    amounts = route.amounts and route.amounts[:at] + route.amounts[at + 1 :]
+    return attrs.evolve(route, customers=route.customers[:at] + route.customers[at + 1 :], amounts=amounts)

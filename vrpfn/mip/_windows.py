@@ -1,0 +1,44 @@
+"""The rows that keep every start at a customer inside one common window (Yakıcı 2016, equations 8, 9 and 11 to 13)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vrpfn.mip._program import Program, Term
+from vrpfn.bounds._tables import window_table
+from vrpfn.model._fields import Ints, Window
+
+
+def keep_windows(
+    program: Program,
+    start: Ints,
+    customer: Ints,
+    spans: Sequence[tuple[Window, ...]],
+    horizon: float,
+    unit: float,
+    visit: Ints | None = None,
+) -> None:
+    """Bind each `start` to the chosen one of `spans[customer]`; with `visit`, only where that variable is 1."""
+    opens, closes = (np.minimum(side, 2 * horizon + 1) / unit for side in window_table(spans))
+    program.lower[start] = np.maximum(program.lower[start], opens[customer, 0])
+    program.upper[start] = np.minimum(program.upper[start], closes[customer, -1])
+    counts = np.array([len(windows) for windows in spans], dtype=np.int64)
+    # A binary says that the window is this one or a later one, so that branching on it divides time in two.
+    owner, window = np.nonzero((np.arange(opens.shape[1]) < counts[:, None]) & (np.arange(opens.shape[1]) > 0))
+    later = np.zeros(opens.shape, dtype=np.int64)
+    later[owner, window] = program.variables("later_window", len(owner), upper=1.0, integer=True)
+    after = later[owner, window][window > 1], later[owner, window - 1][window > 1]
+    program.rows("window_order", len(after[0]), (1, after[0]), (-1, after[1]), upper=0.0)
+
+    free = np.flatnonzero(counts[customer] > 1)
+    at, whose = start[free], customer[free]
+    row, step = np.nonzero(np.arange(1, opens.shape[1]) < counts[whose, None])
+    for name, side, sign, slack in (
+        ("opens", opens, 1, opens[whose, -1] - program.lower[at]),
+        ("closes", closes, -1, program.upper[at] - closes[whose, 0]),
+    ):
+        terms: list[Term] = [(sign, at), (-sign * np.diff(side)[whose[row], step], later[whose[row], step + 1], row)]
+        slack = np.maximum(slack, 0) * (visit is not None)
+        if visit is not None:
+            terms.append((-slack, visit[free]))
+        program.rows(name, len(free), *terms, lower=sign * side[whose, 0] - slack)
