@@ -71,8 +71,9 @@ class Run:
         """The best plan that the reference evaluator accepts."""
         latest, bound = self.latest, self._bound
         plan, report, found = self._best(latest, bound)
-        trace = [point for point in self._trace if point[0] <= found.seconds and point[2] > found.state.objective]
-        trace.append((found.seconds, found.state.iteration, report.objective))
+        trace = [point for point in self._trace if point[0] <= found.seconds and point[2] >= found.state.objective]
+        moment = trace.pop()[:2] if trace else (found.seconds, found.state.iteration)
+        trace.append((*moment, report.objective))
         if bound is not None and bound > report.objective * (1 + 1e-6) + 1e-6:
             _log.warning("the lower bound %g is above a feasible plan, and is ignored", bound)
             bound = None

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from vrpfn.evaluation import Evaluation, RouteReport
 from vrpfn.model import Instance, Route, Solution
 
-_MOST_STOPS = 40
+MOST_STOPS = 40
 
 
 def number(value: float, decimals: int = 2) -> str:
@@ -22,7 +22,12 @@ def time_matters(instance: Instance) -> bool:
 
 
 def route_table(
-    instance: Instance, solution: Solution, evaluation: Evaluation, *, time: Callable[[float], str] = number
+    instance: Instance,
+    solution: Solution,
+    evaluation: Evaluation,
+    *,
+    time: Callable[[float], str] = number,
+    most_stops: int | None = MOST_STOPS,
 ) -> tuple[list[str], list[list[str]]]:
     """The header, and a row a route. Columns that say nothing about this instance are left out."""
     calls = Counter(customer for route in solution.routes for customer in route.customers)
@@ -51,20 +56,21 @@ def route_table(
             number(report.length),
             number(report.cost),
             time(report.departure),
-            time(report.finish),
-            _stops(instance, route, report, calls),
+            time(report.finish) if report.finish < math.inf else "never",
+            _stops(instance, route, report, calls, most_stops),
         ]
         rows.append([cell for cell, wanted in zip(cells, shown.values(), strict=True) if wanted])
     return [name for name, wanted in shown.items() if wanted], rows
 
 
-def _stops(instance: Instance, route: Route, report: RouteReport, calls: Counter[int]) -> str:
+def _stops(instance: Instance, route: Route, report: RouteReport, calls: Counter[int], most: int | None) -> str:
     """The customers in order; one that is shared shows this vehicle's part of its demand."""
     words = []
     for position, amount in zip(route.customers, report.amounts, strict=True):
         customer = instance.customers[position]
         share = f" ({number(amount)}/{number(customer.demand)})" if calls[position] > 1 else ""
         words.append(customer.id + share)
-    if len(words) > _MOST_STOPS:
-        words[_MOST_STOPS - 10 : -5] = [f"... {len(words) - _MOST_STOPS + 5:,} more ..."]
+    if most is not None and len(words) > most:
+        hidden = slice(most - 10, -5)
+        words[hidden] = [f"... {len(words[hidden])} more ..."]
     return ", ".join(words)

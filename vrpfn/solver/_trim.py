@@ -7,7 +7,7 @@ from itertools import count
 
 import attrs
 
-from vrpfn.evaluation import Rule, Violation, evaluate, schedule
+from vrpfn.evaluation import Evaluation, RouteReport, Rule, Violation, evaluate, schedule
 from vrpfn.model import Instance, Route, Solution
 from vrpfn.model._solution import amounts_of
 
@@ -16,12 +16,12 @@ def trim(instance: Instance, solution: Solution) -> Solution:
     """Drop the customers at fault, a few at a time, until no rule but `UNSERVED` is broken."""
     plan = Solution(_mended(instance, route) for route in _first_visits(instance, solution))
     for passes in count():
-        faults = [fault for fault in evaluate(instance, plan).violations if fault.rule != Rule.UNSERVED]
-        if not faults:
+        report = evaluate(instance, plan)
+        if all(fault.rule == Rule.UNSERVED for fault in report.violations):
             break
         # One customer a route at first, as its going may cure the rest; then more, so that long routes end soon.
         bite = math.ceil(1.5 ** (passes - 8))
-        plan = _without(instance, _culprits(instance, plan, faults, bite), plan)
+        plan = _without(instance, _culprits(instance, plan, report, bite), plan)
     return schedule(instance, plan)
 
 
@@ -45,18 +45,19 @@ def _mended(instance: Instance, route: Route) -> Route:
     return route if route.depot in homes else attrs.evolve(route, depot=homes[0])
 
 
-def _culprits(instance: Instance, plan: Solution, faults: list[Violation], bite: int) -> set[int]:
+def _culprits(instance: Instance, plan: Solution, report: Evaluation, bite: int) -> set[int]:
     by_route: dict[int | None, list[Violation]] = {}
-    for fault in faults:
-        by_route.setdefault(fault.route, []).append(fault)
+    for fault in report.violations:
+        if fault.rule != Rule.UNSERVED:
+            by_route.setdefault(fault.route, []).append(fault)
     general = by_route.pop(None, [])
     if by_route:
-        routes = ((plan.routes[at], found) for at, found in by_route.items() if at is not None)
-        return {customer for route, found in routes for customer in _misfits(instance, route, found, bite)}
+        routes = ((plan.routes[at], report.routes[at], found) for at, found in by_route.items() if at is not None)
+        return {customer for route in routes for customer in _misfits(instance, *route, bite)}
     return {fault.customer for fault in general if fault.customer is not None} or _beyond_the_fleet(instance, plan)
 
 
-def _misfits(instance: Instance, route: Route, faults: list[Violation], bite: int) -> list[int]:
+def _misfits(instance: Instance, route: Route, report: RouteReport, faults: list[Violation], bite: int) -> list[int]:
     """Who should leave this route, to cure the most basic of its faults."""
     broken = {fault.rule: fault for fault in faults}
     if Rule.SKILL in broken:
@@ -71,7 +72,8 @@ def _misfits(instance: Instance, route: Route, faults: list[Violation], bite: in
         return late[:bite]
     if Rule.CAPACITY in broken:
         return _overload(instance, route, broken[Rule.CAPACITY].excess)
-    return list(route.customers[-bite:])
+    overrun = max(fault.excess for fault in faults) / (report.duration or math.inf)
+    return list(route.customers[-max(bite, int(len(route.customers) * min(overrun, 1) / 2)) :])
 
 
 def _cut_off(instance: Instance, route: Route) -> list[int]:

@@ -1,0 +1,191 @@
+import itertools
+import math
+import pickle
+from functools import partial
+
+import attrs
+import pytest
+
+from vrpfn import (
+    Customer,
+    Depot,
+    InputError,
+    Instance,
+    Key,
+    NoPlanError,
+    Route,
+    Solution,
+    StepError,
+    VehicleType,
+    solve,
+)
+from vrpfn.search import State
+
+SQUARE = Instance.from_arrays([(0, 0), (0, 3), (4, 3), (4, 0)], demands=[1, 2, 3])
+BEST, CROSSED, PARTIAL = (Solution([Route(order)]) for order in ([0, 1, 2], [0, 2, 1], [0]))
+
+
+def replay(*plans, then=None, **claims):
+    """A method that finds these plans in turn."""
+
+    def method(key, instance, *, stop=None, start=None):
+        for iteration, plan in enumerate(plans, 1):
+            yield attrs.evolve(State.of(instance, plan), iteration=iteration, **claims)
+        if then:
+            raise then
+
+    return method
+
+
+def recording(calls):
+    def method(key, instance, *, stop=None, start=None, width=3, greedy=False):
+        calls.append({"key": key, "stop": stop, "start": start, "width": width})
+        yield State.of(instance, BEST)
+
+    return method
+
+
+def test_the_answer_has_amounts_starts_and_a_trace_of_feasible_improvements():
+    result = solve(SQUARE, method=replay(PARTIAL, CROSSED, CROSSED, BEST, BEST))
+    assert result.solution == Solution([Route([0, 1, 2], amounts=[1, 2, 3], starts=[3, 7, 10])])
+    assert [point[1:] for point in result.trace] == [(2, 16.0), (4, 14.0)]
+    assert (result.objective, result.iterations, result.interrupted) == (14, 5, False)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_progress_sees_every_state():
+    seen = []
+    solve(SQUARE, method=replay(PARTIAL, BEST), progress=seen.append)
+    assert [state.best for state in seen] == [PARTIAL, BEST]
+
+
+def test_a_false_claim_of_feasibility_falls_back_on_an_earlier_plan(caplog):
+    result = solve(SQUARE, method=replay(CROSSED, PARTIAL, feasible=True))
+    assert (result.objective, [point[2] for point in result.trace]) == (16, [16])
+    assert "called a plan feasible" in caplog.text
+    with pytest.raises(NoPlanError):
+        solve(SQUARE, method=replay(PARTIAL, feasible=True))
+
+
+def test_the_objective_is_the_reference_evaluators():
+    result = solve(SQUARE, method=replay(BEST, objective=1.0))
+    assert result.objective == result.trace[-1][2] == 14
+
+
+@pytest.mark.parametrize("plans", [(), (PARTIAL,), (CROSSED,)])
+def test_the_answer_is_never_worse_than_a_feasible_start(plans):
+    result = solve(SQUARE, method=replay(*plans), start=BEST)
+    assert (result.objective, result.trace) == (14, ((0.0, 0, 14.0),))
+
+
+def test_a_start_is_improved_on():
+    assert [point[2] for point in solve(SQUARE, method=replay(BEST), start=CROSSED).trace] == [16, 14]
+
+
+@pytest.mark.parametrize(("claim", "bound", "optimal"), [(13.0, 13, False), (14 - 1e-9, 14, True), (15.0, None, False)])
+def test_the_methods_bound_is_reported_unless_a_plan_refutes_it(claim, bound, optimal):
+    result = solve(SQUARE, method=replay(BEST, lower_bound=claim))
+    assert (result.lower_bound, result.optimal) == (bound, optimal)
+
+
+def test_a_method_without_a_bound_gets_the_quick_one():
+    from vrpfn.bounds import lower_bound
+
+    result = solve(SQUARE, method=replay(CROSSED))
+    assert (result.lower_bound, result.optimal) == (lower_bound(SQUARE), False)
+
+
+def test_an_infinite_bound_proves_that_there_is_no_plan():
+    with pytest.raises(NoPlanError, match="no feasible plan exists") as caught:
+        solve(SQUARE, method=replay(Solution(), lower_bound=math.inf))
+    assert caught.value.proved
+
+
+def wrapped_interrupt():
+    error = SystemError("returned a result with an exception set")
+    error.__cause__ = KeyboardInterrupt()
+    return error
+
+
+@pytest.mark.parametrize("interrupt", [KeyboardInterrupt(), wrapped_interrupt()])
+def test_ctrl_c_returns_the_best_so_far(interrupt):
+    result = solve(SQUARE, method=replay(CROSSED, then=interrupt))
+    assert (result.objective, result.interrupted) == (16, True)
+
+
+def test_ctrl_c_with_no_feasible_plan_stays_an_interrupt():
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve(SQUARE, method=replay(PARTIAL, then=KeyboardInterrupt()))
+    assert caught.value.__cause__.partial.giant_tour == (0,)
+
+
+def test_seed_budget_start_and_parameters_reach_the_method():
+    calls = []
+    solve(SQUARE, method=recording(calls), seed=7, seconds=9, iterations=5, start=CROSSED, parameters={"width": 4})
+    solve(SQUARE, method=partial(recording(calls), width=5))
+    assert repr(calls[0].pop("stop")) == "seconds(9) | iterations(5)"
+    assert calls == [
+        {"key": Key(7), "start": CROSSED, "width": 4},
+        {"key": Key(0), "stop": None, "start": None, "width": 5},
+    ]
+
+
+def test_jobs_go_only_to_a_method_that_takes_them(caplog):
+    def parallel(key, instance, *, jobs=1):
+        yield attrs.evolve(State.of(instance, BEST), iteration=jobs)
+
+    assert solve(SQUARE, method=parallel, jobs=2).iterations == 2
+    assert not caplog.text
+    assert solve(SQUARE, method=recording([]), jobs=2).objective == 14
+    assert "runs one job" in caplog.text
+
+
+def test_an_endless_search_is_cut_at_the_budget():
+    class Endless:
+        def stream(self, key, instance, solution):
+            assert solution == Solution()
+            return (attrs.evolve(State.of(instance, BEST), iteration=i) for i in itertools.count())
+
+    assert solve(SQUARE, method=Endless(), iterations=6).iterations == 6
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "minmax-ant"}, "did you mean 'minmax-ants'"),
+        ({"method": 3}, "method must be a name"),
+        ({"method": lambda key, instance, solution: solution}, "is a step"),
+        ({"method": lambda key, instance: [], "seconds": 1}, "no `stop` option"),
+        (
+            {"parameters": {"widht": 2}},
+            r"no parameter 'widht'; did you mean 'width'\? Its parameters are width, greedy",
+        ),
+        ({"parameters": {"width": "wide"}}, "must be a number"),
+        ({"parameters": {"greedy": "yes"}}, "must be true or false"),
+        ({"parameters": {"stop": 2}}, "give seconds or iterations"),
+        ({"seconds": -1}, "seconds must not be negative"),
+        ({"seconds": math.nan}, "seconds must be a finite number"),
+        ({"iterations": 1.5}, "whole number"),
+        ({"jobs": 0}, "at least 1"),
+        ({"start": Solution([Route([9])])}, "refers to customer 9"),
+    ],
+)
+def test_a_bad_option_is_named(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(SQUARE, **({"method": recording([])} | options))
+
+
+@pytest.mark.parametrize("answer", [BEST, [BEST], [State(best=Solution([Route([9])]), feasible=True)]])
+def test_a_method_that_gives_something_broken_is_named(answer):
+    def faulty(key, instance):
+        return answer
+
+    with pytest.raises(StepError, match="faulty"):
+        solve(SQUARE, method=faulty)
+
+
+def test_a_notebook_gets_an_escaped_table():
+    instance = Instance([Depot("d", 0, 0)], [Customer("<b>", 3, 4)], [VehicleType("a&b")], name="<script>")
+    html = solve(instance, method=replay(PARTIAL))._repr_html_()
+    assert all(text in html for text in ("<table>", "&lt;b&gt;", "a&amp;b", "&lt;script&gt;: cost 10"))
+    assert "<b>" not in html
