@@ -1,0 +1,149 @@
+"""The network of a flow model: a layer of nodes and arcs for each crew, depot and region."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vrpfn.bounds._network import Network
+from vrpfn.bounds._tables import Tables, window_table, within
+from vrpfn.model._fields import Floats, Ints, Window
+from vrpfn.model._tolerance import LEAST_SHARE
+
+DEPOT = -1  # as the tail or head of an arc
+MOST_ARCS = 100_000  # past this, HiGHS needs gigabytes and does not finish its first relaxation
+
+
+class Crew(NamedTuple):
+    """Vehicles of one type that the model does not tell apart, and where they may go."""
+
+    vehicle_type: int
+    vehicles: int
+    depots: tuple[int, ...]
+    customers: Ints
+    arcs: Callable[[Ints], tuple[Ints, Ints]] | None = None  # of a layer's stops; by default every pair
+    twin: bool = False  # whether it is a copy of the crew before it
+
+
+class Task(NamedTuple):
+    """What a model must do, by customer: the share of demand to deliver, and the windows to choose from."""
+
+    crews: Sequence[Crew]
+    needed: Floats
+    spans: Sequence[tuple[Window, ...]]
+    ceiling: float = math.inf  # on the makespan
+
+
+def layers_of(tables: Tables, crew: Crew) -> Iterator[tuple[int, Ints]]:
+    """Each depot and set of customers. No arc needs a skill that the crew lacks, or joins two regions.
+
+    These are the cuts of Yakıcı 2017 (11 to 13) and 2016 (14), and equations 8 and 9 of Bolaños et al.
+    """
+    kind, customers = crew.vehicle_type, crew.customers
+    least = np.where(tables.divisible[customers], LEAST_SHARE, 1.0) * tables.demand[customers]
+    customers = customers[tables.able[kind, customers] & within(least, tables.capacity[kind])]
+    regions = tables.region[customers]
+    for region in np.unique(regions[regions >= 0]).tolist() or [-1] * bool(len(customers)):
+        yield from ((depot, customers[(regions < 0) | (regions == region)]) for depot in crew.depots)
+
+
+def count_arcs(tables: Tables, crews: Sequence[Crew]) -> int:
+    """At most how many arcs the graph of these crews has."""
+    return sum(
+        len(customers) * (len(customers) + 1) if crew.arcs is None else len(crew.arcs(np.append(DEPOT, customers))[0])
+        for crew in crews
+        for _, customers in layers_of(tables, crew)
+    )
+
+
+class Graph:
+    """Arrays by layer, by node (a layer's customer) and by arc. Arcs that no feasible route can use are left out."""
+
+    def __init__(self, tables: Tables, task: Task) -> None:
+        self.tables, self.task = tables, task
+        layers = [(at, crew, *layer) for at, crew in enumerate(task.crews) for layer in layers_of(tables, crew)]
+        self.crew = _joined([[at for at, *_ in layers]])
+        self.kind = _joined([[crew.vehicle_type for _, crew, *_ in layers]])
+        self.depot = _joined([[depot for *_, depot, _ in layers]])
+        self.customer = _joined([customers for *_, customers in layers])
+        self.layer = np.repeat(np.arange(len(layers)), [len(customers) for *_, customers in layers])
+        self.least = np.where(tables.divisible, np.minimum(LEAST_SHARE, task.needed), 1.0)[self.customer]
+        self.setup = tables.service_time[self.customer]
+        self.work = tables.work[self.kind[self.layer], self.customer]
+
+        tails, heads, first = [], [], 0
+        for _, crew, _, customers in layers:
+            stops, nodes = np.append(DEPOT, customers), np.append(DEPOT, first + np.arange(len(customers)))
+            tail, head = crew.arcs(stops) if crew.arcs else np.nonzero(~np.eye(len(stops), dtype=bool))
+            tails, heads, first = [*tails, nodes[tail]], [*heads, nodes[head]], first + len(customers)
+        self.tail, self.head = _joined(tails), _joined(heads)
+        self.arc_layer = self.layer[np.maximum(self.tail, self.head)]
+        self._measure()
+        load = np.append(self.least * tables.demand[self.customer], 0.0)
+        fits = within(load[self.tail] + load[self.head], tables.capacity[self.kind[self.arc_layer]])
+        self._keep(fits & (self.length < math.inf))
+        if tables.timed:
+            self._bound_times()
+
+    def keys(self, crews: Any, tails: Any, heads: Any) -> Ints:
+        """A number for each arc of a crew between two customers, either of which may be `DEPOT`."""
+        stops = len(self.tables.demand) + 1
+        return (np.asarray(crews, dtype=np.int64) * stops + np.add(tails, 1)) * stops + np.add(heads, 1)
+
+    def arc_keys(self) -> Ints:
+        stops = np.append(self.customer, DEPOT)
+        return self.keys(self.crew[self.arc_layer], stops[self.tail], stops[self.head])
+
+    def _measure(self) -> None:
+        tables, kind, depot = self.tables, self.kind[self.arc_layer], self.depot[self.arc_layer]
+        places = self.customer + len(tables.depot_opens)
+        ends = (np.where(nodes == DEPOT, depot, places[nodes]) for nodes in (self.tail, self.head))
+        free = (self.head == DEPOT) & ~tables.returns[kind]  # an open route ends by an arc that costs nothing
+        self.length, times = np.where(free, 0.0, tables.arcs(*ends))
+        self.time = times / tables.speed[kind]
+
+    def _keep(self, arcs: Any) -> None:
+        self.tail, self.head, self.arc_layer = self.tail[arcs], self.head[arcs], self.arc_layer[arcs]
+        self.length, self.time = self.length[arcs], self.time[arcs]
+
+    def _bound_times(self) -> None:
+        """Set `horizon`, and by node `earliest` and `latest` start and the least time `home`."""
+        tables, network = self.tables, Network(self.tables.instance, timed=True)
+        opens, closes = window_table(self.task.spans)
+        kind, depot = self.kind[self.layer], self.depot[self.layer]
+        out, self.home = np.zeros((2, len(self.customer)))
+        for at in np.unique(depot).tolist():
+            here = depot == at
+            out[here] = network.paths((at,))[self.customer[here]] / tables.speed[kind[here]]
+            here &= tables.returns[kind]
+            self.home[here] = network.paths((at,), back=True)[self.customer[here]] / tables.speed[kind[here]]
+
+        # The least schedule of a route waits for one opening and then never again.
+        entering = np.zeros(len(self.customer) + 1)
+        np.maximum.at(entering, self.head, self.time)
+        busy = np.bincount(self.layer, entering[:-1] + self.setup + self.work).max(initial=0.0) + entering[-1]
+        opening = max(tables.depot_opens.max(), opens[self.customer].max(initial=0.0))
+        self.horizon = min(opening + busy, self.task.ceiling * (1 + 1e-9))
+
+        service = self.setup + self.least * self.work
+        earliest = np.maximum(tables.depot_opens[depot] + out, opens[self.customer, 0])
+        latest = np.minimum(tables.depot_closes[depot], self.horizon) - service - self.home
+        latest = np.minimum(latest, closes[self.customer, -1])
+        usable = np.isfinite(latest) & within(earliest, np.where(np.isfinite(latest), latest, 0.0))
+        self.earliest = np.where(usable, earliest, opens[self.customer, 0])
+        self.latest, self.home = (
+            np.where(usable, np.maximum(latest, earliest), self.earliest),
+            np.where(usable, self.home, 0),
+        )
+        ready = np.where(
+            self.tail == DEPOT, tables.depot_opens[self.depot[self.arc_layer]], (earliest + service)[self.tail]
+        )
+        in_time = within(ready + self.time, np.append(self.latest, self.horizon)[self.head])
+        self._keep(in_time & np.append(usable, True)[self.tail] & np.append(usable, True)[self.head])
+
+
+def _joined(parts: Sequence[Any]) -> Ints:
+    return np.concatenate([np.zeros(0, dtype=np.int64), *parts]).astype(np.int64)
