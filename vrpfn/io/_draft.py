@@ -18,6 +18,11 @@ class Draft:
     options: dict[str, Any] = attrs.Factory(dict)  # the keyword arguments of `Instance`
     listed: Sequence[int] = ()  # the places in the file's order, where that is not depots first
     in_hours: bool = False  # whether the file gave a time by the clock or with a unit
+    load_unit: str | None = None  # of demands or capacities, if a header states it
+
+    @property
+    def places(self) -> list[Depot | Customer]:
+        return [*self.depots, *self.customers]
 
     def having(self, **options: Any) -> "Draft":
         """The draft with those options replaced that are not `None`."""

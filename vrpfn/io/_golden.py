@@ -27,7 +27,8 @@ def parse_plain(lines: Sequence[Line]) -> Draft:
             kinds.append(_vehicle_type(at, size, capacity, fixed, unit, count, longest))
     home, *rows = take(lines, 1 + types, 1 + size, "places", last=True)
     with home.located():
-        depot = Depot("0", *home.numbers("x", "y"))
+        x, y = home.numbers("x", "y")
+        depot = Depot("0", x, y)
     for at, line in enumerate(rows, 1):
         with line.located():
             x, y, demand = line.numbers("x", "y", "demand")

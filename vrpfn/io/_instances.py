@@ -1,49 +1,119 @@
 """Reading and writing instances."""
 
 import os
-from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from vrpfn.io import _cordeau, _golden, _json, _json_text, _minmax, _solomon, _split_delivery, _vrplib
+from vrpfn.io import _json
 from vrpfn.io._atomic import PathLike, write_bytes
-from vrpfn.io._draft import Draft
-from vrpfn.io._lines import Line, lines_of
-from vrpfn.io._messages import located
-from vrpfn.io._source import decode, load
-from vrpfn.model import Instance
+from vrpfn.io._messages import closest, located, log
+from vrpfn.io._recognise import instance_in, matrix_in, with_fleet_in
+from vrpfn.model import InputError, Instance
+from vrpfn.model import _fields as fields
+from vrpfn.model._instance import OBJECTIVES
+from vrpfn.model._metrics import METRICS
 
 _CASES = Path(__file__).parent.parent / "cases"
-# The formats that are nothing but numbers differ in how many their first line has.
-_BY_WIDTH: dict[int, Callable[[Sequence[Line]], Draft]] = {
-    1: _golden.parse_numbered,
-    2: _split_delivery.parse,
-    4: _cordeau.parse,
-    6: _golden.parse_plain,
-}
+_LONG_VISIT = 5  # hours; a plain number this large was probably meant as minutes
 
 
-def read(path, *, fleet=None, metric=None, objective=None, split_service=None, distances=None, durations=None):
-    with located(os.fspath(path)):
-        text = decode(load(path), path)
-        if _json_text.matches(text):
-            draft = _json.parse_instance(_json_text.loads(text))
-        else:
-            lines = lines_of(text)
-            if _vrplib.matches(lines):
-                draft = _vrplib.parse(lines, os.fspath(path), metric)
-            elif _solomon.matches(lines):
-                draft = _solomon.parse(lines)
-            elif _minmax.matches(lines):
-                draft = _minmax.parse(lines)
-            else:
-                draft = _BY_WIDTH[len(lines[0].words)](lines)
-            draft = draft.having(name=draft.options.get("name", Path(path).stem))
-        return draft.having(metric=metric, objective=objective, split_service=split_service).finish()
+def read(
+    path: PathLike,
+    *,
+    fleet: PathLike | None = None,
+    metric: str | None = None,
+    objective: str | None = None,
+    split_service: bool | None = None,
+    distances: PathLike | None = None,
+    durations: PathLike | None = None,
+) -> Instance:
+    """The instance in a JSON, spreadsheet or benchmark file; each option that is given overrules the file.
+
+    `fleet` is a table of vehicle types. `distances` and `durations` are CSV matrices or saved OSRM tables.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     places, fleet = Path(folder, "places.csv"), Path(folder, "fleet.csv")
+    ...     _ = places.write_text("id;kind;x;y;Qty\\nyard;depot;0;0;\\n007;;3;4;2,5")
+    ...     _ = fleet.write_text("id,capacity\\nvan,10")
+    ...     read(places, fleet=fleet).customers
+    (Customer('007', x=3.0, y=4.0, demand=2.5),)
+    """
+    options: dict[str, Any] = {"metric": metric, "objective": objective, "split_service": split_service}
+    return read_timed(path, fleet=fleet, distances=distances, durations=durations, **options)[0]
+
+
+def read_timed(
+    path: PathLike,
+    *,
+    fleet: PathLike | None = None,
+    metric: str | None = None,
+    objective: str | None = None,
+    split_service: bool | None = None,
+    distances: PathLike | None = None,
+    durations: PathLike | None = None,
+) -> tuple[Instance, bool]:
+    """The instance, and whether its files gave times by the clock, so that they are known to be hours."""
+    for name, value, choices in (("metric", metric, METRICS), ("objective", objective, OBJECTIVES)):
+        if value is not None:
+            fields.one_of(*choices)(value, name)
+    source = os.fspath(path)
+    with located(source):
+        draft = instance_in(source, metric=metric, has_fleet=fleet is not None, has_matrix=distances is not None)
+    if fleet is not None:
+        with located(os.fspath(fleet)):
+            draft = with_fleet_in(os.fspath(fleet), draft)
+    for name, file in (("distances", distances), ("durations", durations)):
+        if file is not None:
+            with located(os.fspath(file)):
+                draft = draft.having(**{name: matrix_in(os.fspath(file), name, draft)})
+    draft = draft.having(metric=metric, objective=objective, split_service=split_service)
+    with located(source):
+        if not draft.vehicle_types:
+            raise InputError("there are no vehicle_types; give a table of them with --fleet, or fleet= in Python")
+        instance = draft.having(name=draft.options.get("name", Path(source).stem)).finish()
+    if metric is not None and instance.distances is not None:
+        log.warning(f"{source}: distances come from a matrix, so the metric {metric!r} does not change them")
+    if draft.in_hours:
+        _note_units(source, instance)
+    return instance, draft.in_hours
+
+
+def _note_units(source: str, instance: Instance) -> None:
+    log.info(f"{source}: times are in hours (08:30 is 8.5), and speeds are per hour")
+    slow = next((kind for kind in instance.vehicle_types if kind.speed == 1), None)
+    if slow and instance.durations is None:
+        unit = "kilometre" if instance.metric == "haversine" else "unit of distance"
+        log.warning(f"{source}: vehicle type {slow.id!r} has no speed, so it takes an hour for each {unit}")
+    if long := next((customer for customer in instance.customers if customer.service_time >= _LONG_VISIT), None):
+        time = f"{long.service_time:g}"
+        log.warning(f"{source}: service_time {time} of {long.id!r} is read as hours; for minutes, type '{time} min'")
 
 
 def write(instance: Instance, path: PathLike) -> None:
+    """Save an instance as JSON, which holds all of it.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write(case("karagul-sample-1"), Path(folder, "copy.json"))
+    ...     read(Path(folder, "copy.json")) == case("karagul-sample-1")
+    True
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"write takes an instance and then a path, not {instance!r:.40} first")
+    if Path(path).suffix.lower() not in (".json", ""):
+        raise InputError(f"cannot write {os.fspath(path)}: an instance is written as JSON, so end the name in .json")
     write_bytes(path, _json.render_instance(instance))
 
 
 def case(name: str) -> Instance:
+    """One of the papers' printed instances, which come with the package.
+
+    >>> case("e031-regions-1124")
+    Instance('e031-regions-1124', makespan, 1 depot, 30 customers, 4 vehicle types)
+    """
+    names = sorted(file.stem for file in _CASES.glob("*.json"))
+    if name not in names:
+        guess = f"did you mean {match!r}? The" if (match := closest(str(name), names)) else "the"
+        raise InputError(f"there is no case {name!r}; {guess} cases are {', '.join(names)}")
     return read(_CASES / f"{name}.json")

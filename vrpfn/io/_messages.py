@@ -30,7 +30,7 @@ def unsupported(noun: str, word: str, known: Iterable[str]) -> InputError:
     """The refusal of a name, with the nearest known one, or else all of them."""
     names = list(known)
     match = closest(word, names)
-    advice = f"did you mean {match!r}?" if match else f"vrpfn reads {', '.join(names)}"
+    advice = f"did you mean {match!r}?" if match else f"the choices are {', '.join(names)}"
     return InputError(f"{noun} {word!r:.60} is not supported; {advice}")
 
 

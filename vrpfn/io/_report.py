@@ -20,6 +20,7 @@ class Report:
     evaluation: Evaluation
     lower_bound: float | None
     optimal: bool | None
+    clock: bool  # whether times are hours, to be shown by the clock too
 
     @property
     def unserved(self) -> list[int]:
@@ -54,7 +55,8 @@ class Names:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        groups = {"depot": instance.depots, "customer": instance.customers, "vehicle_type": instance.vehicle_types}
+        groups: dict[str, Sequence[Any]] = {"depot": instance.depots, "customer": instance.customers}
+        groups["vehicle_type"] = instance.vehicle_types
         self._positions = {noun: {item.id: at for at, item in enumerate(group)} for noun, group in groups.items()}
 
     def has(self, noun: str, name: str) -> bool:

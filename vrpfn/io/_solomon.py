@@ -31,10 +31,11 @@ def parse(lines: Sequence[Line]) -> Draft:
     for name, line in by_id(rows, "customer"):
         with line.located():
             _, x, y, demand, ready, due, service = line.numbers(*_COLUMNS)
+            window = ready, due
             if depots:
-                customers.append(Customer(str(name), x, y, demand=demand, service_time=service, windows=[(ready, due)]))
+                customers.append(Customer(str(name), x, y, demand=demand, service_time=service, windows=(window,)))
             else:
                 check_idle_depot(demand, service)
-                depots.append(Depot(str(name), x, y, window=(ready, due)))
+                depots.append(Depot(str(name), x, y, window=window))
     title = lines[0].text if vehicles else None
     return Draft(depots, customers, [kind]).having(name=title, metric="truncated")

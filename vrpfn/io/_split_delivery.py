@@ -24,9 +24,11 @@ def parse(lines: Sequence[Line]) -> Draft:
         raise InputError(f"{lines[at - 1].place}: expected {size} demands, but found {len(demands)}")
     home, *rows = take(lines, at, 1 + size, "points", last=True)
     with home.located():
-        depot = Depot("0", *home.numbers("x", "y"))
+        x, y = home.numbers("x", "y")
+        depot = Depot("0", x, y)
     customers = []
     for name, (line, demand) in enumerate(zip(rows, demands, strict=True), 1):
         with line.located():
-            customers.append(Customer(str(name), *line.numbers("x", "y"), demand=demand))
+            x, y = line.numbers("x", "y")
+            customers.append(Customer(str(name), x, y, demand=demand))
     return Draft([depot], customers, [kind]).having(metric="rounded", split_service=True)

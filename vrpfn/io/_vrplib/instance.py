@@ -89,7 +89,7 @@ def _depots(document: Document, nodes: range) -> list[int]:
 def _points(document: Document, nodes: range, formula: str) -> list[Any]:
     section = "NODE_COORD_SECTION" if "NODE_COORD_SECTION" in document else "DISPLAY_DATA_SECTION"
     if section not in document:
-        return [()] * len(nodes)
+        return [(None, None)] * len(nodes)
     axes = "xyz" if formula.endswith("3D") else "xy"
     return document.rows(section, "node", nodes, lambda line: [*map(fields.real, line.numbers("id", *axes)[1:], axes)])
 
@@ -106,14 +106,14 @@ def _places(
     timed = "TIME_WINDOW_SECTION" in document
     windows = document.rows("TIME_WINDOW_SECTION", "node", nodes, _window) if timed else [ALWAYS] * len(nodes)
     depots, customers, at_home = [], [], set(homes)
-    for node, point, demand, service, window in zip(nodes, points, demands, services, windows, strict=True):
+    for node, (x, y, *_), demand, service, window in zip(nodes, points, demands, services, windows, strict=True):
         if node in at_home:
             with located(f"node {node}"):
                 check_idle_depot(demand, None if "SERVICE_TIME" in document else service)
-            depots.append(Depot(str(node), *point[:2], window=window))
+            depots.append(Depot(str(node), x, y, window=window))
         else:
             rules: dict[str, Any] = {"service_type": needs.get(node), "windows": (window,) if timed else ()}
-            customers.append(Customer(str(node), *point[:2], demand=demand, service_time=service, **rules))
+            customers.append(Customer(str(node), x, y, demand=demand, service_time=service, **rules))
     return depots, customers
 
 

@@ -1,0 +1,1 @@
+"""What the cells of a sheet mean: places, fleets, matrices and plans."""

@@ -1,0 +1,88 @@
+"""A sheet with a header: its rows as fields, and its cells as values."""
+
+import math
+from collections.abc import Collection, Iterator
+
+from vrpfn.io._messages import located, log
+from vrpfn.io._sheet import Cell, Row, Sheet, is_blank, text_of
+from vrpfn.io._tables.columns import LOAD_UNITS, Vocabulary
+from vrpfn.io._tables.numbers import Numbers
+from vrpfn.io._times import PER_HOUR, hours_of
+from vrpfn.model import InputError
+
+Record = dict[str, Cell]  # a row's fields, without the empty ones
+
+
+class Table:
+    """`source` names the table in notes. The `numeric` fields tell which decimal mark it uses."""
+
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, source: str, numeric: Collection[str]) -> None:
+        header = vocabulary.header(sheet.rows)
+        if header is None:
+            raise InputError(f"no row near the top is a header, with names such as {', '.join(vocabulary.fields[:5])}")
+        self.source, self.in_hours = source, False
+        self._rows = [row for row in sheet.rows if row.number > header.number and not _is_comment(row)]
+        with located(header.place):
+            self.columns = vocabulary.columns(header)
+            self.extra = self._extra_columns(header, vocabulary)
+        if sheet.delimiter:
+            self._check_widths(header, sheet.delimiter)
+        self.numbers = Numbers(self._cells(numeric), sheet.delimiter, degrees=self._cells(("lat", "lon")))
+
+    def records(self) -> Iterator[tuple[str, Record]]:
+        """Each row's place and fields."""
+        for row in self._rows:
+            cells = {
+                field: row.cells[column.at] for field, column in self.columns.items() if column.at < len(row.cells)
+            }
+            if record := {field: cell for field, cell in cells.items() if not is_blank(cell)}:
+                yield row.place, record
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def report_extra(self) -> None:
+        if self.extra:
+            log.warning(f"{self.source}: these columns are not used: {', '.join(self.extra)}")
+
+    def time(self, cell: Cell, field: str) -> float:
+        """A plain number as it is; in hours if the cell or its column has a unit, or the cell is a clock time."""
+        hours = hours_of(cell, field, lambda text: self.numbers.read(text, field)) if isinstance(cell, str) else None
+        unit = self.columns[field].unit
+        if hours is None and unit not in PER_HOUR:
+            return self.numbers.read(cell, field)
+        self.in_hours = True
+        return self.numbers.read(cell, field) / PER_HOUR[unit] if hours is None else hours
+
+    def load_unit(self, field: str) -> str | None:
+        return LOAD_UNITS.get(self.columns[field].unit) if field in self.columns else None
+
+    def _cells(self, fields: Collection[str]) -> Iterator[Cell]:
+        columns = [column.at for field, column in self.columns.items() if field in fields]
+        return (row.cells[at] for row in self._rows for at in columns if at < len(row.cells))
+
+    def _extra_columns(self, header: Row, vocabulary: Vocabulary) -> list[str]:
+        known = {column.at for column in self.columns.values()}
+        filled = {at for row in self._rows for at, cell in enumerate(row.cells) if at not in known and cell != ""}
+        titles = {at: text_of(cell) for at, cell in enumerate(header.cells) if at not in known and not is_blank(cell)}
+        for at in sorted(filled & titles.keys()):
+            vocabulary.check_extra(titles[at], self.columns)
+        return [repr(titles[at]) if at in titles else f"number {at + 1}" for at in sorted(filled | titles.keys())]
+
+    def _check_widths(self, header: Row, delimiter: str) -> None:
+        """A delimiter inside a value that lacks quotes moves every later value into the wrong column."""
+        width = len(header.cells)
+        usual = min((len(row.cells) for row in self._rows if len(row.cells) >= width), default=math.inf)
+        suspects = []
+        for row in self._rows:
+            fault = f"{row.place} has {len(row.cells)} cells, but the header has {width}"
+            if not all(map(is_blank, row.cells[width:])):
+                raise InputError(f"{fault}; a value with {delimiter!r} in it needs quotation marks around it")
+            if len(row.cells) > usual:
+                suspects.append(fault)
+        if suspects:
+            log.warning(f"{self.source}: {suspects[0]}; check that no value in it holds an unquoted {delimiter!r}")
+
+
+def _is_comment(row: Row) -> bool:
+    return text_of(row.cells[0]).startswith("# ") and all(map(is_blank, row.cells[1:]))

@@ -1,0 +1,120 @@
+"""Workbooks. Cells come out as text or numbers; times come out as they would be typed."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import Any
+
+from vrpfn.io import _limits as limits
+from vrpfn.io._sheet import Cell, Output, Row, Sheet, is_blank, text_of
+from vrpfn.model import InputError
+
+
+def parse(data: bytes) -> list[Sheet]:
+    """The sheets that are neither hidden nor empty."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
+            return [sheet for sheet in _sheets(data, _has_formulas(data)) if sheet.rows]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(f"the workbook is damaged ({error!s:.100})") from None
+
+
+def _has_formulas(data: bytes) -> bool:
+    """Also refuses, before any XML is parsed, an archive that is no workbook or would unpack to too much."""
+    found = False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes when unpacked")
+        if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in archive.namelist()):
+            raise InputError("the file is an archive, but not an .xlsx workbook; save the tables as .xlsx or as CSV")
+        for part in archive.infolist():
+            with archive.open(part) as file:
+                content = file.read(part.file_size)
+            if part.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in content.replace(b"\x00", b""):
+                raise InputError("the workbook defines XML entities, which are not supported")
+            found = found or re.search(rb"<(\w{1,9}:)?f[ >/]", content) is not None
+    return found
+
+
+def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
+    from openpyxl import load_workbook
+
+    values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+    size = 0
+    for sheet in values.worksheets:
+        if sheet.sheet_state != "visible":
+            continue
+        rows = []
+        sources = _all_rows(formulas[sheet.title]) if formulas else repeat(None)
+        for number, (row, source) in enumerate(zip(_all_rows(sheet), sources, strict=False), 1):
+            size += len(row) + 1
+            limits.check(number, limits.TABLE_ROWS, "rows")
+            limits.check(size, limits.TABLE_CELLS, "cells")
+            cells = list(map(_cell, row, source or row))
+            if not all(map(is_blank, cells)):
+                rows.append(Row(number, cells))
+        yield Sheet(rows, name=sheet.title)
+
+
+def _all_rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state a size that is too small
+    return sheet.iter_rows()
+
+
+def _cell(cell: Any, source: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        # A formula that was never calculated must not pass for an empty cell.
+        uncalculated = source.data_type == "f" and cell.data_type != "str"
+        return str(getattr(source.value, "text", source.value)) if uncalculated else ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        digits = cell.number_format or ""
+        padded = value >= 0 and value == int(value) and re.fullmatch("00+", digits)
+        return str(int(value)).zfill(len(digits)) if padded or value > 2**53 else float(value)
+    if isinstance(value, datetime.datetime) and value.year <= 1900:  # a time past midnight, shown as a day
+        value = value - datetime.datetime(1899, 12, 31 if value.year == 1900 else 30)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}" + (f":{text_of(seconds):0>2}" if seconds else "")
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.date) else str(value)
+
+
+def render(sheets: Mapping[str, Sequence[Sequence[Output]]]) -> bytes:
+    """A workbook from each sheet's rows, the first of which is its header."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                if isinstance(value, str) and value:
+                    check_text(value)
+                    sheet.cell(number, column, value).data_type = "s"  # never a formula or an error code
+                elif value not in (None, ""):
+                    sheet.cell(number, column, value)
+        for head, values in zip(sheet[1], zip(*rows, strict=True), strict=True):
+            head.font = Font(bold=True)
+            widest = max(len(value) if isinstance(value, str) else 9 for value in values)
+            sheet.column_dimensions[head.column_letter].width = min(widest, 60) + 2
+        sheet.freeze_panes = "A2"
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def check_text(text: str) -> None:
+    if re.search("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", text) or is_blank(text) or len(text) > 32_767:
+        raise InputError(f"a workbook cannot hold the text {text!r:.40}; write .json")
