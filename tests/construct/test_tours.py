@@ -93,7 +93,7 @@ def test_savings_join_the_pairs_that_save_most_while_they_fit():
 
 
 def test_noise_changes_the_routes_of_savings():
-    instance = scattered(30)
+    instance = scattered(30, capacity=5)
     plain, noisy = (savings_tour(Key(1), instance, noise=noise) for noise in (0, 0.5))
     assert {frozenset(arc) for arc in pairwise(plain)} != {frozenset(arc) for arc in pairwise(noisy)}
 

@@ -6,12 +6,14 @@ from vrpfn.construct._crossovers import (
     order_crossover,
     partially_mapped_crossover,
 )
+from vrpfn.construct._lin_kernighan import lin_kernighan
 from vrpfn.construct._savings import savings_tour
 from vrpfn.construct._simple import nearest_tour, random_tour
 from vrpfn.construct._sweep import sweep_tour
 
 __all__ = [
     "cycle_crossover",
+    "lin_kernighan",
     "nearest_tour",
     "order_based_crossover",
     "order_crossover",

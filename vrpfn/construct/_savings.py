@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from vrpfn.construct import _geometry as geometry
+from vrpfn.construct._ordering import in_order
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Ints
@@ -22,7 +23,7 @@ class _Chain:
 
 
 def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None, noise: float = 0.0) -> Tour:
-    """Join routes end to end, the greatest saving first, and list them round each depot.
+    """Join routes end to end, the greatest saving first, improve each by 2-opt, and list them round each depot.
 
     Routes hold `capacity`, by default the largest vehicle's. `noise` scales each saving by a random factor within
     that share of 1. The key also breaks ties and picks the first route.
@@ -80,9 +81,10 @@ def _round_the_depots(key: Key, instance: Instance, homes: Ints, chains: list[_C
     points = geometry.offsets(instance, homes)
     centres = np.array([points[chain.customers].mean(axis=0) for chain in chains])
     bearings = geometry.bearings(centres, 360 * key.uniform())
+    returns = geometry.routes_return(instance)
     tour: list[int] = []
     for at in np.lexsort((bearings, [homes[chain.customers[0]] for chain in chains])):
-        route = chains[at].customers
+        route = in_order(instance, homes[chains[at].customers[0]], returns, chains[at].customers)
         (x1, y1), (x2, y2) = points[route[0]], points[route[-1]]
         # Routes that all turn one way end near where the next begins, so a cut in another place costs little.
         tour += reversed(route) if reversible and x1 * y2 < x2 * y1 else route

@@ -1,17 +1,14 @@
 """The sweep construction (Gillett and Miller 1974)."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from vrpfn.construct import _geometry as geometry
+from vrpfn.construct._ordering import LONGEST, in_order
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
-from vrpfn.model._fields import Floats, Ints
 from vrpfn.model._tolerance import exceeds
-
-_LONGEST_PETAL = 120  # customers; putting a petal in order takes cubic time
 
 
 def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, angle: float | None = None) -> Tour:
@@ -32,14 +29,14 @@ def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, a
     groups = list(zip(homes.tolist(), regions.tolist(), strict=True))
     petals = _petals(order.tolist(), groups, instance.demands.tolist(), limit)
     returns = geometry.routes_return(instance)
-    return tuple(customer for petal in petals for customer in _in_order(instance, homes[petal[0]], returns, petal))
+    return tuple(customer for petal in petals for customer in in_order(instance, homes[petal[0]], returns, petal))
 
 
 def _petals(order: list[int], groups: list[tuple[int, int]], demands: list[float], limit: float) -> Iterator[list[int]]:
     petal: list[int] = []
     load = 0.0
     for customer in order:
-        full = not limit or exceeds(load + demands[customer], limit) or len(petal) == _LONGEST_PETAL
+        full = not limit or exceeds(load + demands[customer], limit) or len(petal) == LONGEST
         if petal and (full or groups[customer] != groups[petal[0]]):
             yield petal
             petal, load = [], 0.0
@@ -47,36 +44,3 @@ def _petals(order: list[int], groups: list[tuple[int, int]], demands: list[float
         load += demands[customer]
     if petal:
         yield petal
-
-
-def _in_order(instance: Instance, depot: int, returns: bool, petal: list[int]) -> list[int]:
-    if len(petal) == 1:
-        return petal
-    places = np.array([depot, *(len(instance.depots) + customer for customer in petal)])
-    arcs = geometry.bridged(geometry.lengths(instance, places[:, None], places))
-    if not returns:
-        arcs[:, 0] = 0.0
-    return [petal[stop - 1] for stop in _uncrossed(arcs, _nearest_round_trip(arcs))[1:-1]]
-
-
-def _nearest_round_trip(arcs: Floats) -> Ints:
-    open_arcs, trip = arcs.copy(), [0]
-    for _ in range(len(arcs) - 1):
-        open_arcs[:, trip[-1]] = math.inf
-        trip.append(int(open_arcs[trip[-1]].argmin()))
-    return np.array([*trip, 0])
-
-
-def _uncrossed(arcs: Floats, trip: Ints) -> Ints:
-    """The trip once no reversal of a stretch shortens it."""
-    while True:
-        tails, heads = trip[:-1], trip[1:]
-        ahead = arcs[tails, heads]
-        turned = np.cumsum(arcs[heads, tails] - ahead)  # what driving the arcs so far backwards would add
-        within = (turned - arcs[heads, tails] + ahead)[None] - turned[:, None]
-        change = arcs[tails[:, None], tails] + arcs[heads[:, None], heads] - ahead[:, None] - ahead + within
-        change = np.triu(change, 2)
-        first, last = divmod(int(change.argmin()), len(ahead))
-        if change[first, last] >= -1e-12 * (ahead.sum() + np.abs(turned).max()):
-            return trip
-        trip[first + 1 : last + 1] = trip[last:first:-1]
