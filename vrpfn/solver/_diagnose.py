@@ -1,7 +1,7 @@
 """Quick proofs that an instance has no plan. Finding none proves nothing."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -36,7 +36,7 @@ def _reasons(instance: Instance, *, by_paths: bool) -> tuple[str, ...]:
 
 def _out_of_reach(instance: Instance, found: Reach) -> Iterator[str]:
     unskilled = defaultdict(list)
-    for c in np.flatnonzero(found.hurdles == Hurdle.SKILL):
+    for c in np.flatnonzero(found.hurdles == Hurdle.SKILL).tolist():
         unskilled[instance.customers[c].service_type].append(c)
     for skill, group in unskilled.items():
         yield f"no vehicle has the skill {skill!r} (in service_rates), needed by {customers_named(instance, group)}"
@@ -93,7 +93,8 @@ def _room(kind: VehicleType, most: float = math.inf) -> float:
 def _shortages(instance: Instance, found: Reach) -> Iterator[str]:
     """Hall's condition: the customers that only some types can serve must fit in the vehicles of those types."""
     patterns, sizes = np.unique(found.able, axis=1, return_counts=True)
-    for types in (found.able.any(axis=1), *patterns.T[np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]]):
+    commonest = patterns.T[np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]]
+    for types in np.vstack([found.able.any(axis=1), commonest]):
         kinds = [kind for kind, member in zip(instance.vehicle_types, types, strict=True) if member]
         if all(kind.count is not None for kind in kinds):
             yield from _shortage(instance, kinds, np.flatnonzero(~found.able[~types].any(axis=0)))
@@ -105,10 +106,10 @@ def _shortage(instance: Instance, kinds: list[VehicleType], customers: Ints) -> 
     fleet = f"{counted(vehicles, 'able vehicle')} ({listed('type', (kind.id for kind in kinds))})"
     everyone = len(customers) == len(instance.customers)
     who = f"all {counted(len(customers), 'customer')}" if everyone else customers_named(instance, customers)
-    regions: Counter[str] = Counter()
+    regions: dict[str, float] = defaultdict(float)
     for customer in (instance.customers[c] for c in customers):
         if customer.region is not None:
-            regions[customer.region] += max(customer.demand - 2 * TOLERANCE, 0.0)  # type: ignore[assignment]
+            regions[customer.region] += max(customer.demand - 2 * TOLERANCE, 0.0)
     needed = sum(max(1, math.ceil(load / (largest + TOLERANCE) - 1e-9)) for load in regions.values())
     bulky = customers[beyond(demands, largest / 2)]
     if beyond(demands.sum(), sum(map(_room, kinds)), len(customers)):

@@ -98,8 +98,8 @@ def _trip(
 
 
 def _rates(instance: Instance, kind: VehicleType) -> Floats:
-    rates = {None: np.inf, **kind.service_rates}
-    return np.array([rates.get(customer.service_type, 0.0) for customer in instance.customers])
+    skills = (customer.service_type for customer in instance.customers)
+    return np.array([np.inf if skill is None else kind.service_rates.get(skill, 0.0) for skill in skills])
 
 
 def _alike(instance: Instance, vehicle_type: int) -> list[tuple[int, ...]]:

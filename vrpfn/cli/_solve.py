@@ -1,0 +1,145 @@
+"""`vrpfn solve` and `vrpfn demo`."""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import typer
+
+from vrpfn.cli._console import Status, note, say
+from vrpfn.cli._outputs import Outputs
+from vrpfn.cli._reading import Reading
+from vrpfn.cli._show import show_routes
+from vrpfn.cli._watch import watch
+from vrpfn.evaluation import evaluate
+from vrpfn.io import case, read_solution
+from vrpfn.io._plans import check_holds
+from vrpfn.io._times import clock as clock_time
+from vrpfn.model import InputError, Instance, NoPlanError, Solution
+from vrpfn.solver import Result
+from vrpfn.solver._choose import choose
+from vrpfn.solver._result import headline
+from vrpfn.solver._run import Run
+from vrpfn.solver._words import counted
+
+_DEMO = "e031-windows-1124"
+_ABOUT_DEMO = """\
+From Yakıcı (2016): 8 vehicles of 4 types serve 30 customers, so that the last
+finishes soonest. A customer needs one of two skills and has two time windows.
+Vehicles may share a customer's work, if they start in the same window."""
+
+
+class Request(NamedTuple):
+    method: str = "auto"
+    parameters: Sequence[str] = ()
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    jobs: int = 1
+    start: Path | None = None
+
+
+def solve(reading: Reading, request: Request, outputs: Outputs) -> None:
+    inputs = (*reading.files, request.start)
+    outputs.check(inputs)
+    instance, clock = reading.read()
+    _plan(instance, request, outputs, inputs, clock=clock)
+
+
+def demo(request: Request, outputs: Outputs) -> None:
+    outputs.check()
+    if not outputs.quiet:
+        say(_ABOUT_DEMO, "")
+    _plan(case(_DEMO), request, outputs, (), clock=False)
+
+
+def _plan(
+    instance: Instance, request: Request, outputs: Outputs, inputs: Sequence[Path | None], *, clock: bool
+) -> None:
+    if outputs.out:
+        check_holds(instance, outputs.out)
+    start = read_solution(instance, request.start) if request.start else None
+    budget: dict[str, Any] = {"seconds": request.seconds, "iterations": request.iterations}
+    parameters = dict(map(_parameter, request.parameters))
+    method = choose(request.method, seed=request.seed, jobs=request.jobs, parameters=parameters, **budget)
+    run = Run(instance, method, start)
+    if start is not None and not run.latest.feasible and not outputs.quiet:
+        note(f"note: the plan in {request.start} is not feasible: {evaluate(instance, start).violations[0]}")
+    interrupted = watch(run, quiet=outputs.quiet, **budget)
+    try:
+        _deliver(run, outputs, interrupted=interrupted, clock=clock)
+    except NoPlanError as failure:
+        note(*["interrupted"] * interrupted, f"error: {failure}")
+        if failure.partial is not None:
+            _offer(instance, failure.partial, outputs.for_partial_plan(), inputs, clock=clock)
+        raise typer.Exit(Status.INTERRUPTED if interrupted else Status.NOT_FEASIBLE) from None
+    if interrupted:
+        raise typer.Exit(Status.INTERRUPTED)
+
+
+def _parameter(setting: str) -> tuple[str, Any]:
+    """A value is read as JSON (a number, true, null, a list) if it can be, and otherwise as text."""
+    name, equals, text = (part.strip() for part in setting.partition("="))
+    if not name or not equals:
+        raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
+    name = name.replace("-", "_")
+    for reader in (int, float, lambda words: json.loads(words.lower().replace("none", "null"))):
+        try:
+            return name, reader(text)
+        except ValueError:
+            continue
+    return name, text
+
+
+def _deliver(run: Run, outputs: Outputs, *, interrupted: bool, clock: bool) -> None:
+    result = None
+    try:
+        with _undisturbed():
+            result = run.result(interrupted=interrupted)
+            proof = {"lower_bound": result.lower_bound, "optimal": result.optimal}
+            outputs.write(result.instance, result.solution, clock=clock, **proof)
+    finally:
+        if result:  # if the disk has filled up meanwhile, the plan is at least on the screen
+            _show(result, quiet=outputs.quiet, clock=clock)
+    outputs.draw(result.instance, result.solution, clock=clock)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """An impatient second Ctrl-C must not lose the plan that the first one asked for."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _show(result: Result, *, quiet: bool, clock: bool) -> None:
+    if quiet:
+        say(headline(result))
+        return
+    show_routes(result.instance, result.solution, result.evaluation, clock=clock)
+    ending = f"; all done by {clock_time(result.evaluation.makespan)}" if clock and result.solution.routes else ""
+    effort = f"{result.method}: {counted(result.iterations, 'iteration')} in {result.seconds:.1f} s"
+    say(f"{result.instance.name or 'plan'}: {headline(result)}{ending}", effort)
+
+
+def _offer(instance: Instance, plan: Solution, outputs: Outputs, inputs: Sequence[Path | None], *, clock: bool) -> None:
+    served = f"{len(plan.giant_tour):,} of {counted(len(instance.customers), 'customer')}"
+    say(f"PARTIAL PLAN, not a solution: it serves {served}, and breaks no other rule")
+    if not outputs.quiet:
+        say("")
+        show_routes(instance, plan, evaluate(instance, plan), clock=clock)
+    try:
+        outputs.check(inputs)
+        outputs.write(instance, plan, clock=clock)
+        outputs.draw(instance, plan, clock=clock)
+    except InputError as error:
+        note(f"warning: the partial plan was not saved: {error}")
