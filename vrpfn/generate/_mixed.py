@@ -74,7 +74,7 @@ def _depots(rng: Generator, count: int, rules: Rules) -> tuple[Depot, ...]:
     angles = 2 * math.pi * (np.arange(count) / count + rng.random())
     points = 50 + 25 * (count > 1) * np.column_stack([np.cos(angles), np.sin(angles)])
     opens = rng.integers(1, 20, count) * ("depot_windows" in rules)
-    return tuple(Depot(f"d{i + 1}", *points[i].round(2), window=(opens[i], math.inf)) for i in range(count))
+    return tuple(Depot(f"d{i + 1}", x, y, window=(opens[i], math.inf)) for i, (x, y) in enumerate(points.round(2)))
 
 
 def _customers(rng: Generator, size: int, rules: Rules) -> tuple[Customer, ...]:

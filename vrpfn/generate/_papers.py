@@ -15,7 +15,7 @@ from vrpfn.model._fields import Window
 Fleet = tuple[int, int, int, int]
 
 # Yakıcı's four types; the fleet of 1, 1, 2 and 4 of them goes with 30 customers.
-_SHIPS = (("A", 7, {"1": 3.5}), ("B", 6, {"1": 3}), ("C", 10, {"2": 5}), ("D", 8, {"1": 4, "2": 4.5}))
+_SHIPS = (("A", 7, {"1": 3.5}), ("B", 6, {"1": 3.0}), ("C", 10, {"2": 5.0}), ("D", 8, {"1": 4.0, "2": 4.5}))
 
 
 def fleet_mix(key: Key, customers: int) -> Instance:
@@ -100,7 +100,9 @@ def _naval(rng: Generator, customers: int, fleet: Fleet | None, regions: int) ->
     needs = rng.permutation(size) % 2 + 1
     return Instance(
         (Depot("0", 40, 40),),
-        tuple(Customer(str(i + 1), *points[i], demand=demands[i], service_type=str(needs[i])) for i in range(size)),
+        tuple(
+            Customer(str(i + 1), x, y, demand=demands[i], service_type=str(needs[i])) for i, (x, y) in enumerate(points)
+        ),
         tuple(
             VehicleType(name, count=count, speed=speed, service_rates=rates, returns=False)
             for (name, speed, rates), count in zip(_SHIPS, counts, strict=True)
