@@ -11,12 +11,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from vrpfn.bounds._tables import TIME_RULES
 from vrpfn.evaluation import evaluate, schedule
 from vrpfn.evaluation._schedule import _first_open, timing_of
 from vrpfn.mip._highs import Budget, optimum
 from vrpfn.mip._program import Program, unit_of
 from vrpfn.mip._progress import Progress, keeps_rules, offer
-from vrpfn.bounds._tables import TIME_RULES
 from vrpfn.mip._windows import keep_windows
 from vrpfn.model import Instance, Key, Route, Solution
 from vrpfn.model._fields import Floats, Ints, Window

@@ -10,6 +10,7 @@ import numpy as np
 
 from vrpfn.bounds._network import Network
 from vrpfn.bounds._tables import Tables, window_table, within
+from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints, Window
 from vrpfn.model._tolerance import LEAST_SHARE
 
@@ -57,6 +58,17 @@ def count_arcs(tables: Tables, crews: Sequence[Crew]) -> int:
         for crew in crews
         for _, customers in layers_of(tables, crew)
     )
+
+
+def seated(routes: Sequence[Route], crews: Sequence[Crew], first: int = 0) -> list[tuple[int, Route]]:
+    """Each route with a crew from `first` on, in the order that the model asks of twins."""
+    seats = [(crew.vehicle_type, at) for at, crew in enumerate(crews) if at >= first for _ in range(crew.vehicles)]
+    handed = []
+    for route in sorted(routes, key=lambda route: -sum(route.customers) - len(route.customers)):
+        seat = next(seat for seat in seats if seat[0] == route.vehicle_type)
+        seats.remove(seat)
+        handed.append((seat[1], route))
+    return handed
 
 
 class Graph:

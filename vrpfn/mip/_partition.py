@@ -10,12 +10,12 @@ import attrs
 import numpy as np
 from toolz import last
 
+from vrpfn.bounds._tables import Tables
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._columns import Columns, cheapest, price
 from vrpfn.mip._highs import Budget, Found, optimum, search
 from vrpfn.mip._program import Program
 from vrpfn.mip._progress import Progress, bounded, offer
-from vrpfn.bounds._tables import Tables
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
 from vrpfn.model._fields import Floats, Ints
 

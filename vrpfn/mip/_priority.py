@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import evaluate
-from vrpfn.mip._restricted import idle_vehicles
+from vrpfn.mip._append import idle_vehicles
 from vrpfn.model import InputError, Instance, Key, Route, Solution, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats

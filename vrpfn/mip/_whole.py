@@ -16,10 +16,10 @@ from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import evaluate
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._flow import Flow
-from vrpfn.mip._graph import MOST_ARCS, Crew, Task, count_arcs
+from vrpfn.mip._graph import MOST_ARCS, Crew, Task, count_arcs, seated
 from vrpfn.mip._highs import Budget, load, search
 from vrpfn.mip._progress import Progress, bounded, offer
-from vrpfn.model import InputError, Instance, Route, Solution
+from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model._fields import Floats
 from vrpfn.model._tolerance import TOLERANCE
 
@@ -85,7 +85,7 @@ def _stream(instance: Instance, best: Progress, budget: Budget) -> Iterator[Prog
     if best.finished or budget.seconds <= 0:
         return
     flow, beyond = _model(Tables(instance), best)
-    start = flow.values_of(_with_crews(flow.task, best.solution), budget) if best.solution else None
+    start = flow.values_of(seated(best.solution.routes, flow.task.crews), budget) if best.solution else None
     for found in search(flow.program, budget, start=start, watch=True):
         if found.values is not None:
             plan = Solution(flow.routes_of(found.values))
@@ -123,11 +123,8 @@ def _fewest_copies(tables: Tables) -> Floats:
     """How many vehicles of each type are modelled one by one at the least; 0 where one crew stands for all."""
     customers = len(tables.demand)
     if tables.divisible.any():
-        loads = np.ceil(
-            tables.demand.sum() / np.maximum(tables.capacity, tables.capacity.max() / 4 + TOLERANCE)
-            if tables.capacity.max() < math.inf
-            else np.zeros(len(tables.count))
-        )
+        room = np.maximum(tables.capacity, tables.capacity.max() / 4)  # small vehicles need not do it all
+        loads = np.ceil(tables.demand.sum() / (room + TOLERANCE))
         return np.minimum(tables.count, loads + tables.region.max() + 2)
     return np.where((tables.count < customers) & (tables.instance.objective == "makespan"), tables.count, 0.0)
 
@@ -157,14 +154,3 @@ def _crews(tables: Tables, copies: Floats) -> list[Crew]:
 def _arcs(tables: Tables, copies: Floats) -> float:
     crews = _crews(tables, np.minimum(copies, 1))
     return sum(max(copies[crew.vehicle_type], 1) * count_arcs(tables, [crew]) for crew in crews)
-
-
-def _with_crews(task: Task, solution: Solution) -> list[tuple[int, Route]]:
-    """Hand the routes to the crews, in the order that the model asks of copies."""
-    seats = [(crew.vehicle_type, at) for at, crew in enumerate(task.crews) for _ in range(crew.vehicles)]
-    handed = []
-    for route in sorted(solution.routes, key=lambda route: -sum(route.customers) - len(route.customers)):
-        seat = next(seat for seat in seats if seat[0] == route.vehicle_type)
-        seats.remove(seat)
-        handed.append((seat[1], route))
-    return handed

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrpfn.mip._program import Program, Term
 from vrpfn.bounds._tables import window_table
+from vrpfn.mip._program import Program, Term
 from vrpfn.model._fields import Ints, Window
 
 
