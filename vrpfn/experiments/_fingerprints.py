@@ -107,7 +107,7 @@ def _names(code: CodeType, operation: str) -> set[str]:
 
 
 def _constants(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Lists, dicts and sets are left out, unless of steps: as caches and logs, they change while the method does not."""
+    """Lists (but for those of steps), dicts and sets are left out: as caches and logs, they change by themselves."""
     return {name: value for name, value in values.items() if not isinstance(value, _MUTABLE) or _holds_steps(value)}
 
 
