@@ -13,7 +13,7 @@ from vrpfn.io._messages import closest, unsupported
 from vrpfn.model import InputError
 
 VERSION = 1
-_REMARKS = {"comment", "comments", "description", "note", "notes", "source", "name", "label", "address", "metadata"}
+_REMARKS = {"comment", "comments", "description", "note", "notes", "remarks", "source", "name", "address", "metadata"}
 
 
 class _NotANumber:
@@ -27,7 +27,7 @@ class _NotANumber:
 
 
 def matches(text: str) -> bool:
-    return re.match(r"\s*(\{|\[\s*[\[{\]])", text) is not None
+    return re.match(r"(\s*+(//|```).*+)*+\s*+(\{|\[\s*[\[{\]])", text) is not None
 
 
 def loads(text: str) -> Any:
@@ -79,7 +79,7 @@ def check_format(document: Any, expected: str) -> None:
         raise InputError(f"expected a {expected} object in braces, not {document!r:.40}")
     if document.get("format") not in (None, expected):
         raise InputError(f"format is {document['format']!r:.40}, but {expected!r} is needed here")
-    if (version := document.get("version")) not in (None, VERSION):
+    if (version := document.get("version")) not in (None, VERSION, str(VERSION)):
         raise InputError(f"version {version!r:.40} is not supported: this release of vrpfn reads version {VERSION}")
 
 

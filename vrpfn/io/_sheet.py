@@ -24,7 +24,7 @@ class Sheet(NamedTuple):
     delimiter: str = ""  # in a text file
 
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 
 
 def text_of(cell: Cell) -> str:

@@ -6,6 +6,7 @@ import re
 
 from vrpfn.io import _limits as limits
 from vrpfn.io._atomic import PathLike
+from vrpfn.io._code_pages import guess
 from vrpfn.io._messages import log
 from vrpfn.model import InputError
 
@@ -21,10 +22,6 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF document; save the table as .xlsx or as CSV",
 }
-_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
-# What no Latin text holds: a sign inside a word, a capital after a small letter, or a long run without ASCII.
-_SIGN = r"[\x80-\x9f¢-©«¬®¯±³µ¶¸¹»-¿×÷ƒ„†‡ˆ‰‹›˜‚¨ˇ˘˛˙˝]"  # noqa: RUF001
-_GARBLED = re.compile(rf"[^\W\d]{_SIGN}[^\W\d]|[£¥³¹¼¾¿¯ƒ][a-zà-ÿ]|[a-z]{{2}}[³¹¾¿À-ÖØ-ÞŒŠŽŸ]|[^\x00-\x7f]{{5}}")
 
 
 def load(path: PathLike) -> bytes:
@@ -56,8 +53,7 @@ def decode(data: bytes, path: PathLike) -> str:
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"byte {error.start + 1} is not valid {marked.upper()}: the file is damaged") from None
-        page = _code_page(data)
-        text = data.decode(page, errors="replace")
+        text, page = guess(data)
         sample = next((word for word in re.split(r"[\s,;]+", text[:1_000_000]) if not word.isascii()), "a name")
         log.warning(f"{path}: not UTF-8, so read as {page}; if {sample!r:.40} looks wrong, save the file as UTF-8")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
@@ -71,26 +67,3 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if 2 * odd.count(0) > len(odd):
         return "utf-16-le"
     return "utf-16-be" if 2 * even.count(0) > len(even) else None
-
-
-def _code_page(data: bytes) -> str:
-    """The likeliest code page. Statistics fail on a few names among numbers, so the Latin pages go by spelling."""
-    words = b" ".join([word for word in re.split(rb"[\s,;]+", data[:1_000_000]) if not word.isascii()][:2000])
-    western = words.decode("cp1252", errors="replace").lower()
-    pages = ["cp1252", "cp1250", "mac_roman", "cp850"]
-    if set("ðþý") & set(western) and not set("áíóúø") & set(western):
-        pages.insert(0, "cp1254")  # Turkish letters, seen as Icelandic ones without Icelandic's vowels
-    elif set("øè") & set(western) and set("ìùø") & set(western) and set("ýžš") & set(western):
-        pages.insert(0, "cp1250")  # Czech letters, seen as a mix that no western language has
-    for page in pages:
-        text = words.decode(page, errors="replace")
-        if "\ufffd" not in text and not _GARBLED.search(text) and not _is_other_script(words):
-            return page
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(words, cp_isolation=_OTHER_PAGES).best() if _is_other_script(words) else None
-    return best.encoding if best else "cp1252"
-
-
-def _is_other_script(words: bytes) -> bool:
-    return len(words) > 3 and 5 * sum(byte > 127 for byte in words) > 3 * len(words)

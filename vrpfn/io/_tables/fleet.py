@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from vrpfn.io._draft import Draft
-from vrpfn.io._messages import check_unique, located
+from vrpfn.io._messages import check_unique, located, log
 from vrpfn.io._sheet import Cell, Sheet, text_of
 from vrpfn.io._tables import places
 from vrpfn.io._tables.columns import KILOMETRES_AN_HOUR, Vocabulary
@@ -53,6 +53,8 @@ def parse(sheet: Sheet, source: str, depots: set[str]) -> Draft:
         with located(row):
             if "id" in table.columns and "id" not in record:
                 raise InputError("id is empty")
+            if record.keys() == {"id"} and len(table.columns) > 1:  # it may be a footnote
+                log.warning(f"{source}: {row} has only an id, so it is a vehicle type with no limits and no fixed cost")
             stated: dict[str, Any] = {"id": str(number)} | {
                 field: _value(table, field, cell) for field, cell in record.items()
             }

@@ -40,6 +40,7 @@ def parse(sheet: Sheet, name: str, draft: Draft) -> Floats:
     elif len(set(ids)) < len(ids):
         raise InputError("a depot and a customer share an id, so a matrix with ids on its edges is ambiguous")
     width = len(top or side or ids)
+    limits.check_matrix(width)
     if side is None and len(rows) != width:
         raise InputError(f"the matrix has {len(rows)} rows of numbers, but there are {width} places")
     across, down = _positions(top or side, ids, "column"), _positions(side or top, ids, "row")
@@ -70,21 +71,29 @@ def _is_title(row: Row) -> bool:
     return len(filled) == 1 and _is_word(filled[0])
 
 
+def _label(cell: Cell, ids: set[str]) -> str:
+    text = text_of(cell)
+    return text.removesuffix(".0") if text not in ids and text.removesuffix(".0") in ids else text
+
+
 def _edges(rows: list[Row], ids: list[str]) -> tuple[list[str] | None, list[str] | None, list[Row]]:
     """The ids along the top and down the side, where there are any, and the rows without them."""
     if not rows:
         return None, None, rows
-    first = [text_of(cell) for cell in rows[0].cells]
+    known = set(ids)
+    first = [_label(cell, known) for cell in rows[0].cells]
     while len(first) > 1 and not first[-1]:
         first.pop()
     diagonal = rows[1].cells[1:2] if len(rows) > 1 else []
-    cornered = _is_word(first[0]) or (not first[0] and not all(map(is_blank, diagonal)))
-    has_top = any(word in ids for word in first[1:] if _is_word(word)) or (len(rows) > len(ids) and {*ids} <= {*first})
-    has_top = has_top or (cornered and first[0] not in ids)
+    names_follow = any(word in known or _is_word(word) for word in first[1:])
+    # An empty corner may also be the first entry of an empty diagonal.
+    cornered = _is_word(first[0]) or (not first[0] and names_follow and not all(map(is_blank, diagonal)))
+    has_top = any(word in known for word in first[1:] if _is_word(word)) or (len(rows) > len(ids) and known <= {*first})
+    has_top = has_top or (cornered and first[0] not in known)
     body = rows[1:] if has_top else rows
-    names = [text_of(row.cells[0]) for row in body]
+    names = [_label(row.cells[0], known) for row in body]
     wide = any(len(row.cells) > len(ids) and not is_blank(row.cells[len(ids)]) for row in body)
-    has_side = (wide and {*ids} <= {*names}) or (has_top and cornered and first[0] not in ids)
+    has_side = (wide and known <= {*names}) or (has_top and cornered and first[0] not in known)
     top = first[1:] if has_side and (len(first) > len(body) or first[0] not in names) else first
     if has_side:
         body = [Row(row.number, row.cells[1:]) for row in body]

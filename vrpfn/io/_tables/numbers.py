@@ -9,6 +9,7 @@ from vrpfn.model import InputError
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,\s'\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+_WITH_MARK = re.compile(r"(?<![\d.,])(?<!\d:)\d++(?:[.,]\d++)++(?![:=])")  # not the comma in 12:00,14:00
 _OTHER = {".": ",", ",": "."}
 
 
@@ -18,7 +19,7 @@ class Numbers:
     def __init__(self, cells: Iterable[Cell], delimiter: str, *, degrees: Iterable[Cell] = ()) -> None:
         self._delimiter = delimiter
         texts = " ".join(cell for cell in cells if isinstance(cell, str))
-        self.marks = {mark for word in set(re.findall(r"\d++(?:[.,]\d++)++", texts)) if (mark := _decimal_mark(word))}
+        self.marks = {mark for word in set(_WITH_MARK.findall(texts)) if (mark := _decimal_mark(word))}
         self.marks |= {mark for cell in degrees if isinstance(cell, str) for mark in ".," if mark in cell}
 
     def read(self, cell: Cell, name: str, *, small: bool = False, fractional: bool = False) -> float:
@@ -27,7 +28,7 @@ class Numbers:
             return cell
         text = text_of(cell).replace("\u2212", "-").removeprefix("'")
         if name.endswith("cost"):
-            text = text.strip("€$£¥ \u00a0")
+            text = text.strip("€$£¥ ")
         if text.startswith("="):
             raise InputError(f"{name} is the formula {text!r:.40} with no value; open and save it in a spreadsheet")
         if either := _EITHER.fullmatch(text):
@@ -38,13 +39,13 @@ class Numbers:
         try:
             return number(text.replace(",", "."), name)
         except InputError:
-            raise InputError(f"{name} must be a finite number or an empty cell, not {text_of(cell)!r:.40}") from None
+            raise InputError(f"{name} must be a finite number, not {text_of(cell)!r:.40}") from None
 
     def _is_decimal(self, mark: str, text: str, name: str, fractional: bool) -> bool:
-        if len(self.marks) == 1:
+        if self.marks == {mark} or (self.marks == {_OTHER[mark]} and (mark, self._delimiter) != (".", ",")):
             return mark in self.marks
         # Semicolons are what a spreadsheet saves where the comma is the decimal mark.
-        usual = self._delimiter != ";" if mark == "." else False
+        usual = mark == "." and self._delimiter != ";"
         if (usual and not self.marks) or (fractional and (mark == "." or self._delimiter != ",")):
             return True
         raise InputError(

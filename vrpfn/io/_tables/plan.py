@@ -105,5 +105,5 @@ def _id(names: Names, record: Record, noun: str, guarded: bool) -> str | None:
     if noun not in record:
         return None
     cell = record[noun]
-    exact = [cell.removeprefix("'" if guarded else ""), cell] if isinstance(cell, str) else []
+    exact = [cell.removeprefix("'" if guarded else ""), cell, cell.removesuffix(".0")] if isinstance(cell, str) else []
     return next((name for name in exact if names.has(noun, name)), text_of(cell))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 
 from vrpfn.io._messages import located, log
 from vrpfn.io._sheet import Cell, Row, Sheet, is_blank, text_of
@@ -11,6 +12,7 @@ from vrpfn.io._times import PER_HOUR, hours_of
 from vrpfn.model import InputError
 
 Record = dict[str, Cell]  # a row's fields, without the empty ones
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
 class Table:
@@ -28,6 +30,8 @@ class Table:
         if sheet.delimiter:
             self._check_widths(header, sheet.delimiter)
         self.numbers = Numbers(self._cells(numeric), sheet.delimiter, degrees=self._cells(("lat", "lon")))
+        if self._ends_in_totals(numeric):
+            log.warning(f"{source}: {self._rows.pop().place} holds totals, and is left out")
 
     def records(self) -> Iterator[tuple[str, Record]]:
         """Each row's place and fields."""
@@ -61,6 +65,19 @@ class Table:
         columns = [column.at for field, column in self.columns.items() if field in fields]
         return (row.cells[at] for row in self._rows for at in columns if at < len(row.cells))
 
+    def _ends_in_totals(self, numeric: Collection[str]) -> bool:
+        """Whether the last row says that it is a total, and adds up one of the columns."""
+        if len(self._rows) < 2 or not any(
+            text_of(cell).lower().rstrip(":") in _TOTALS for cell in self._rows[-1].cells
+        ):
+            return False
+        for field in numeric:
+            with suppress(InputError):
+                values = [0.0 if is_blank(cell) else self.numbers.read(cell, field) for cell in self._cells([field])]
+                if values and values[-1] and math.isclose(values[-1], sum(values[:-1])):
+                    return True
+        return False
+
     def _extra_columns(self, header: Row, vocabulary: Vocabulary) -> list[str]:
         known = {column.at for column in self.columns.values()}
         filled = {at for row in self._rows for at, cell in enumerate(row.cells) if at not in known and cell != ""}
@@ -85,4 +102,4 @@ class Table:
 
 
 def _is_comment(row: Row) -> bool:
-    return text_of(row.cells[0]).startswith("# ") and all(map(is_blank, row.cells[1:]))
+    return text_of(row.cells[0]).startswith(("# ", "```")) and all(map(is_blank, row.cells[1:]))
