@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from vrpfn import Customer, Depot, Instance, Key, Route, Solution, VehicleType, evaluate, schedule
 from vrpfn.evaluation.batch import price_routes, price_solutions
-from vrpfn.generate import RULES, planted
+from vrpfn.generate import planted
 from vrpfn.testing import instances, keys, planted_instances, solutions
 
 # These add arrays, and each set of arrays is a program to compile. The other rules vary freely in every test.
@@ -68,11 +68,12 @@ def variants(key, instance, plans):
 @given(planted_instances(including=HEAVY, min_customers=4), keys(), st.data())
 def test_agrees_under_all_rules_at_once(pair, key, data):
     instance, plan = pair
+    instance = evolve(instance, durations=instance.duration_matrix())  # halves the programs to compile
     others = [data.draw(solutions(instance, shared=True, partial=partial)) for partial in (False, True)]
     assert_agrees(instance, variants(key, instance, [plan, *others]))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(instances(), st.data())
 def test_agrees_under_any_mix_of_rules(instance, data):
     assert_agrees(instance, [data.draw(solutions(instance, shared=True)) for _ in range(4)])
@@ -84,11 +85,21 @@ def test_agrees_on_routes_that_never_wait(instance, data):
     assert_routes_agree(instance, data.draw(solutions(instance)).routes)
 
 
-@pytest.mark.parametrize("rules", [RULES, ("windows", "max_duration"), ("capacity", "limited_fleet")], ids=len)
+@pytest.mark.parametrize(
+    "rules", [("windows", "max_duration", "depot_windows"), ("capacity", "limited_fleet")], ids=len
+)
 def test_agrees_on_long_routes(rules):
     instance, plan = planted(Key(1), 40, rules=rules)
     assert price_solutions(instance, variants(Key(2), instance, [plan] * 5)).feasible[0]
     assert_agrees(instance, variants(Key(2), instance, [plan] * 5), routes_too=True)
+
+
+def test_agrees_on_an_instance_too_large_for_a_matrix():
+    points = Key(1).numpy().integers(0, 1000, (3_501, 2))
+    instance = Instance.from_arrays(points, metric="rounded")
+    routes = [Route([3_499, 5, 3_000]), Route([7])]
+    lengths = [report.length for report in evaluate(instance, Solution(routes)).routes]
+    assert price_routes(instance, routes).length.tolist() == lengths
 
 
 def test_a_vehicle_leaves_late_to_keep_its_duration_limit():

@@ -6,28 +6,17 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpfn.evaluation.batch._jax import Array, bucket, on_device, padded
-from vrpfn.model import InputError, Instance, Route
+from vrpfn.model import InputError, Route
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, field
 
 Positions = NDArray[np.int32]
-
-
-class Rows(NamedTuple):
-    """What a kernel gets of a batch: a route a row, padded both ways."""
-
-    customers: Array
-    vehicle_types: Array
-    depots: Array
-    amounts: Array | None
-    starts: Array | None
 
 
 def _array(value: Any, name: str, kinds: str, what: str) -> NDArray[Any]:
@@ -58,6 +47,12 @@ def _numbers(value: Any, name: str) -> Floats:
 def array_key(array: NDArray[Any] | None) -> Any:
     """What an array in a record compares and hashes by."""
     return None if array is None else (array.shape, array.tobytes())
+
+
+def rebuilt(record: Any) -> tuple[Any, ...]:
+    """A `__reduce__` that goes through the constructor, which locks the copy's arrays again."""
+    kind: Any = type(record)
+    return partial(kind, **{a.alias: getattr(record, a.name) for a in attrs.fields(kind)}), ()
 
 
 @attrs.frozen(repr=False)
@@ -123,35 +118,10 @@ class RouteBatch:
         )
 
     @cached_property
-    def _largest(self) -> tuple[int, ...]:
-        return tuple(int(array.max(initial=-1)) for array in (self.customers, self.vehicle_types, self.depots))
-
-    @cached_property
-    def _rows(self) -> Rows:
-        *outer, stops = self.customers.shape
-        count = math.prod(outer)
-        shape = bucket(count, least=64, coarse=1024), bucket(stops)
-
-        def visits(array: Any, fill: float) -> Any:
-            return None if array is None else padded(array.reshape(count, stops), shape, fill)
-
-        def routes(array: Any) -> Any:
-            return padded(np.broadcast_to(array, outer).ravel(), shape[:1])
-
-        stated = visits(self.amounts, math.nan), visits(self.starts, math.nan)
-        return on_device(Rows(visits(self.customers, -1), routes(self.vehicle_types), routes(self.depots), *stated))
+    def _layouts(self) -> dict[tuple[int, ...], Any]:
+        return {}
 
     def __repr__(self) -> str:
         return f"RouteBatch({' x '.join(map(str, self.customers.shape))})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(RouteBatch, **attrs.asdict(self, recurse=False)), ()
-
-
-def rows_of(instance: Instance, batch: RouteBatch) -> Rows:
-    """The batch for a kernel, which would read a position out of range without complaint."""
-    sizes = len(instance.customers), len(instance.vehicle_types), len(instance.depots)
-    for noun, position, size in zip(("customer", "vehicle type", "depot"), batch._largest, sizes, strict=True):
-        if position >= size:
-            raise InputError(f"a route refers to {noun} {position}, but the instance has only {size}")
-    return batch._rows
+    __reduce__ = rebuilt

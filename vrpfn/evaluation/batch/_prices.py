@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpfn.evaluation.batch._arrays import RouteBatch, array_key, rows_of
+from vrpfn.evaluation.batch._arrays import RouteBatch, array_key, rebuilt
 from vrpfn.evaluation.batch._jax import bucket, padded
 from vrpfn.evaluation.batch._routes import route_figures
+from vrpfn.evaluation.batch._rows import prepared
 from vrpfn.evaluation.batch._solutions import solution_figures
-from vrpfn.evaluation.batch._tables import tables_of
 from vrpfn.model import InputError, Instance, Route, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
@@ -38,6 +38,8 @@ class _Prices:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self)} priced, {self.feasible.sum()} feasible)"
+
+    __reduce__ = rebuilt
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -77,7 +79,7 @@ def price_routes(instance: Instance, routes: Iterable[Route] | RouteBatch) -> Ro
     ([10.0, 20.0], [0.0, 1.0])
     """
     batch = _with_axes(routes, "routes", "stops") if isinstance(routes, RouteBatch) else RouteBatch.of(routes)
-    figures = route_figures(tables_of(instance), rows_of(instance, batch), gaps=_has_gaps(instance))
+    figures = route_figures(*prepared(instance, batch), gaps=_has_gaps(instance))
     return RoutePrices(**{name: values[: len(batch.customers)] for name, values in figures._asdict().items()})
 
 
@@ -96,10 +98,10 @@ def price_solutions(instance: Instance, solutions: Iterable[Solution] | RouteBat
         records = fields.records(Solution)(solutions, "solutions")
         batch = RouteBatch.of(route for solution in records for route in solution.routes)
         sizes = [len(solution.routes) for solution in records]
-    rows, count = rows_of(instance, batch), len(sizes)
-    owners = padded(np.repeat(np.arange(count), sizes), rows.depots.shape)
+    (tables, rows), count = prepared(instance, batch), len(sizes)
+    owners = padded(np.repeat(np.arange(count), sizes), rows.sizes.shape)
     rules = {"gaps": _has_gaps(instance), "sharing": instance.split_service}
-    totals = solution_figures(tables_of(instance), rows, owners, size=bucket(count, coarse=1024), **rules)
+    totals = solution_figures(tables, rows, owners, size=bucket(count, coarse=1024), **rules)
     columns = {name: values[:count] for name, values in totals._asdict().items()}
     return SolutionPrices(objective=columns[instance.objective], **columns)
 

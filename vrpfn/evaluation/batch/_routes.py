@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from vrpfn.evaluation.batch._arrays import Rows
 from vrpfn.evaluation.batch._jax import Array, entries, excess, jax, jitted, jnp, lax
+from vrpfn.evaluation.batch._rows import Rows
 from vrpfn.evaluation.batch._schedule import Timing, inside, least_run
 from vrpfn.evaluation.batch._tables import ANY, Fleet, Tables
 
@@ -24,7 +24,6 @@ class Visits(NamedTuple):
     timing: Timing
     lengths: Array
     amounts: Array
-    last: Array
     length_home: Array
     length: Array
     load: Array
@@ -34,34 +33,38 @@ class Visits(NamedTuple):
 @jitted
 def route_figures(tables: Tables, rows: Rows, *, gaps: bool) -> Figures:
     visits = visits_of(tables, rows)
-    floors = jnp.zeros(rows.customers.shape, int)
+    floors = jnp.zeros(visits.timing.used.shape, int)
     found = None if tables.windows is None else least_run(tables.windows, visits.timing, floors).starts
     return figures_of(tables, rows, visits, starts_of(rows, visits.timing, found), gaps)
 
 
 def visits_of(tables: Tables, rows: Rows) -> Visits:
-    used, customers = rows.customers >= 0, jnp.maximum(rows.customers, 0)
     kinds = jax.tree.map(lambda column: column[rows.vehicle_types], tables.fleet)
-    places = customers + tables.depots
-    before = jnp.concatenate([rows.depots[:, None], places[:, :-1]], axis=1)
-    durations = tables.distances if tables.durations is None else tables.durations
-    lengths, legs = (jnp.where(used, entries(matrix, before, places), 0.0) for matrix in (tables.distances, durations))
-    amounts = entries(tables.demands, customers)
-    if rows.amounts is not None:
-        amounts = jnp.where(jnp.isnan(rows.amounts), amounts, rows.amounts)
-    services = jnp.where(used, time_at(tables, rows.vehicle_types[:, None], customers, amounts), 0.0)
-    amounts = jnp.where(used, amounts, 0.0)
-    stops, length, load, travel, service = _row_sums(used.astype(jnp.int32), lengths, amounts, legs, services)
+    places, nowhere = rows.places.astype(jnp.uint32), tables.distances.shape[1] - 1
+    before, here, end = places[:, :-1], places[:, 1:], _at(places, rows.sizes)
+    used = here != nowhere
+    customers = jnp.where(used, here.astype(int) - tables.depots, 0)
 
-    last = jnp.maximum(stops - 1, 0)
-    end, returns = _at(rows.customers, last) + tables.depots, (stops > 0) & kinds.returns
-    length_home, way_home = (
-        jnp.where(returns, matrix[end, rows.depots], 0.0) for matrix in (tables.distances, durations)
-    )
-    hours = tables.depot_opens[rows.depots], tables.depot_closes[rows.depots], kinds.max_duration
+    def arcs(matrix: Array) -> tuple[Array, Array]:
+        return entries(matrix, before, here), entries(matrix, end, places[:, 0])
+
+    def by_place(column: Array) -> Array:
+        return entries(lax.dynamic_update_slice(jnp.zeros(nowhere + 1), column, [tables.depots]), here)
+
+    lengths, length_home = rows.measured or arcs(tables.distances)
+    legs, way_home = (lengths, length_home) if tables.durations is None else arcs(tables.durations)
+    length_home, way_home = (jnp.where(kinds.returns, arc, 0.0) for arc in (length_home, way_home))
+    amounts = by_place(tables.demands)
+    if rows.amounts is not None:
+        amounts = jnp.where(used & ~jnp.isnan(rows.amounts), rows.amounts, amounts)
+    services = jnp.zeros(used.shape) if tables.service_times is None else by_place(tables.service_times)
+    services += time_for(tables, rows.vehicle_types[:, None], customers, amounts)
+    length, load, travel, service = _row_sums(lengths, amounts, legs, services)
+
+    hours = tables.depot_opens[places[:, 0]], tables.depot_closes[places[:, 0]], kinds.max_duration
     timing = Timing(customers, used, legs / kinds.speed[:, None], services, way_home / kinds.speed, *hours)
     busy = (travel + way_home) / kinds.speed + service
-    return Visits(kinds, timing, lengths, amounts, last, length_home, length + length_home, load, busy)
+    return Visits(kinds, timing, lengths, amounts, length_home, length + length_home, load, busy)
 
 
 def _row_sums(*arrays: Array) -> tuple[Array, ...]:
@@ -74,13 +77,12 @@ def _at(array: Array, columns: Array) -> Array:
     return array[jnp.arange(len(array)), columns]
 
 
-def time_at(tables: Tables, vehicle_types: Array, customers: Array, amounts: Array) -> Array:
-    """How long each visit lasts."""
-    time = jnp.zeros(()) if tables.service_times is None else tables.service_times[customers]
+def time_for(tables: Tables, vehicle_types: Array, customers: Array, amounts: Array) -> Array:
+    """How long these amounts take, on top of the service time."""
     if tables.rates is None:
-        return time
+        return jnp.zeros(())
     rates = tables.rates[vehicle_types, customers]
-    return time + amounts / jnp.where(rates > 0, rates, jnp.inf)
+    return amounts / jnp.where(rates > 0, rates, jnp.inf)
 
 
 def starts_of(rows: Rows, timing: Timing, found: Array | None) -> Array | None:
@@ -98,7 +100,7 @@ def figures_of(tables: Tables, rows: Rows, visits: Visits, starts: Array | None,
     if starts is None:
         departure, finish, untimely = timing.opens, timing.opens + visits.busy, jnp.zeros(())
     else:
-        departure, finish, untimely = _keep_schedule(tables, timing, starts, visits.last)
+        departure, finish, untimely = _keep_schedule(tables, timing, starts, jnp.maximum(rows.sizes - 1, 0))
     untimely += excess(finish - departure, timing.longest) + excess(finish, timing.closes)
     if gaps:
         missing = jnp.isinf(visits.lengths + timing.legs).sum(1) + jnp.isinf(visits.length_home + timing.way_home)
@@ -106,7 +108,7 @@ def figures_of(tables: Tables, rows: Rows, visits: Visits, starts: Array | None,
     violation = untimely + excess(load, kinds.capacity) + _misplaced(tables, rows, visits)
     cost = jnp.where(jnp.isinf(length), jnp.inf, kinds.fixed_cost + kinds.distance_cost * length)
     figures = Figures(cost, length, load, finish, finish - departure, violation)
-    return jax.tree.map(lambda values: jnp.where(rows.customers[:, 0] >= 0, values, 0.0), figures)
+    return jax.tree.map(lambda values: jnp.where(rows.sizes > 0, values, 0.0), figures)
 
 
 def _keep_schedule(tables: Tables, timing: Timing, starts: Array, last: Array) -> tuple[Array, Array, Array]:
@@ -124,7 +126,7 @@ def _keep_schedule(tables: Tables, timing: Timing, starts: Array, last: Array) -
 def _misplaced(tables: Tables, rows: Rows, visits: Visits) -> Array:
     """The count of wrong depots, skills lacked and regions beyond the first."""
     customers, used, home = visits.timing.customers, visits.timing.used, visits.kinds.home
-    faults = ((home != ANY) & (home != rows.depots)).astype(float)
+    faults = ((home != ANY) & (home != rows.places[:, 0])).astype(float)
     if tables.rates is not None:
         faults += (used & (tables.rates[rows.vehicle_types[:, None], customers] == 0)).sum(1)
     if tables.regions is not None:

@@ -61,7 +61,7 @@ def least_run(windows: Windows, timing: Timing, floors: Array) -> Run:
 
 
 def _run(windows: Windows, timing: Timing, floors: Array, leaves: Array) -> Run:
-    def visit(clock: Array, stop: Any) -> tuple[Array, tuple[Array, Array, Array]]:
+    def visit(clock: Array, stop: Any) -> tuple[Array, Any]:
         customer, used, leg, service, floor = stop
         window = jnp.where(used, jnp.maximum(floor, first_open(windows, customer, clock + leg)), 0)
         start = jnp.where(used, jnp.maximum(clock + leg, windows.opens[customer, window]), clock)

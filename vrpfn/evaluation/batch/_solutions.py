@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from vrpfn.evaluation.batch._arrays import Rows
 from vrpfn.evaluation.batch._jax import Array, exceeds, excess, jitted, jnp, lax
 from vrpfn.evaluation.batch._routes import Visits, figures_of, starts_of, visits_of
+from vrpfn.evaluation.batch._rows import Rows
 from vrpfn.evaluation.batch._schedule import Timing, first_open, inside, least_run
 from vrpfn.evaluation.batch._tables import Tables, Windows
 from vrpfn.model._tolerance import LEAST_SHARE
@@ -40,9 +40,9 @@ def solution_figures(tables: Tables, rows: Rows, owners: Array, *, size: int, ga
     starts = starts_of(rows, timing, found)
     routes = figures_of(tables, rows, visits, starts, gaps)
 
-    fleet = jnp.zeros((size, len(tables.fleet.count))).at[owners, rows.vehicle_types].add(timing.used[:, 0])
+    fleet = jnp.zeros((size, len(tables.fleet.available))).at[owners, rows.vehicle_types].add(timing.used[:, 0])
     service = _service_faults(tables, rows, visits, starts, calls, counts, sharing)
-    faults = excess(fleet, tables.fleet.count).sum(1) + (service * (jnp.arange(width) < tables.customers)).sum(1)
+    faults = excess(fleet, tables.fleet.available).sum(1) + (service * (jnp.arange(width) < tables.customers)).sum(1)
 
     def total(values: Array) -> Array:
         return jnp.zeros(size).at[owners].add(values)

@@ -17,7 +17,7 @@ ANY = -1  # in place of a region or a home depot
 class Fleet(NamedTuple):
     """An entry a vehicle type."""
 
-    count: Array
+    available: Array
     capacity: Array
     fixed_cost: Array
     distance_cost: Array
@@ -36,7 +36,10 @@ class Windows(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """Customer `c` is place `depots + c`. `rates` has a row a vehicle type, with 0 where it lacks the skill."""
+    """Customer `c` is place `depots + c`. The last place is nowhere, at no distance from any other.
+
+    `rates` has a row a vehicle type, with 0 where it lacks the skill.
+    """
 
     customers: Array
     depots: Array
@@ -58,10 +61,10 @@ def region_names(instance: Instance) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=4)
-def tables_of(instance: Instance) -> Tables:
-    """The arrays of an instance, kept for the last few instances."""
+def tables_of(instance: Instance, *, matrix: bool = True) -> Tables:
+    """The arrays of an instance, kept for the last few instances. Without `matrix`, `distances` has no rows."""
     customers, rules = instance.customers, instance.rules
-    width, depots = bucket(len(customers), coarse=32), bucket(len(instance.depots), least=4)
+    width, depots = bucket(len(customers), coarse=32), bucket(len(instance.depots) + 1, least=4)
     square = (width + depots,) * 2
     service_times = [customer.service_time for customer in customers]
     regions = {name: number for number, name in enumerate(region_names(instance))}
@@ -72,7 +75,7 @@ def tables_of(instance: Instance) -> Tables:
     tables = Tables(
         customers=np.int64(len(customers)),  # type: ignore[arg-type]
         depots=np.int32(len(instance.depots)),  # type: ignore[arg-type]
-        distances=_matrix(instance.distance_matrix(), square),
+        distances=_matrix(instance.distance_matrix(), square) if matrix else np.zeros((0, square[1])),  # type: ignore[arg-type]
         durations=None if instance.durations is None else _matrix(instance.durations, square),
         depot_opens=_matrix([depot.window[0] for depot in instance.depots], (depots,)),
         depot_closes=_matrix([depot.window[1] for depot in instance.depots], (depots,)),
@@ -97,7 +100,7 @@ def _fleet(instance: Instance) -> Fleet:
         name: _matrix([getattr(kind, name) for kind in kinds], shape, 1.0)
         for name in ("capacity", "fixed_cost", "distance_cost", "speed", "max_duration")
     }
-    columns["count"] = _matrix([math.inf if kind.count is None else kind.count for kind in kinds], shape)
+    columns["available"] = _matrix([math.inf if kind.count is None else kind.count for kind in kinds], shape)
     columns["home"] = padded([depots.get(kind.depot or "", ANY) for kind in kinds], shape, ANY)
     columns["returns"] = padded([kind.returns for kind in kinds], shape, False)
     return Fleet(**columns)
