@@ -190,7 +190,9 @@ lower_builtin(operator.is_, _PointerType, _PointerType)(
 lower_cast(types.none, _PointerType)(lambda context, builder, source, target, value: _BYTES(None))
 lower_cast(_PointerType, types.boolean)(lambda context, builder, source, to, value: cgutils.is_not_null(builder, value))
 type_callable(operator.not_)(lambda context: lambda ref: types.boolean if isinstance(ref, _PointerType) else None)
-lower_builtin(operator.not_, _PointerType)(lambda context, builder, signature, given: cgutils.is_null(builder, given[0]))
+lower_builtin(operator.not_, _PointerType)(
+    lambda context, builder, signature, given: cgutils.is_null(builder, given[0])
+)
 
 
 @unbox(_PointerType)

@@ -73,6 +73,15 @@ def whole(value: Any, name: str) -> int:
     return int(number)
 
 
+def within(value: Any, name: str, low: float, high: float = LARGEST) -> Any:
+    """A number in a closed range; a whole one if `low` is an `int`."""
+    number = whole(value, name) if isinstance(low, int) else real(value, name)
+    if not low <= number <= high:
+        bounds = f"at least {low:g}" if high == LARGEST else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be {bounds}, not {number:g}")
+    return number
+
+
 def text(value: Any, name: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"{name} must be text, not {value!r:.40}")

@@ -65,6 +65,17 @@ class Route:
         return f"Route({self.customers[:12]}{more}, vehicle_type={self.vehicle_type}, depot={self.depot}{amounts})"
 
 
+def plain_route(customers: tuple[int, ...], vehicle_type: int, depot: int, amounts: tuple[float, ...] | None) -> Route:
+    """A route from values that are known to be valid, several times faster than the constructor."""
+    route, put = object.__new__(Route), object.__setattr__
+    put(route, "customers", customers)
+    put(route, "vehicle_type", vehicle_type)
+    put(route, "depot", depot)
+    put(route, "amounts", amounts)
+    put(route, "starts", None)
+    return route
+
+
 def _routes(values: Iterable[Route]) -> tuple[Route, ...]:
     return tuple(route for route in fields.records(Route)(values, "routes") if route.customers)
 
@@ -89,6 +100,14 @@ class Solution:
         if visits <= 12:
             return f"Solution({list(self.routes)})"
         return f"Solution({len(self.routes)} route{'s' * (len(self.routes) != 1)}, {visits} visits)"
+
+    def _repr_html_(self) -> str:
+        rows = [("route", "vehicle_type", "depot", "customers")]
+        for number, route in enumerate(self.routes[:100]):
+            rows.append((str(number), str(route.vehicle_type), str(route.depot), " ".join(map(str, route.customers))))
+        cells = ["".join(f"<{'td' if at else 'th'}>{cell}" for cell in row) for at, row in enumerate(rows)]
+        more = f"<caption>The first 100 of {len(self.routes)} routes</caption>" * (len(self.routes) > 100)
+        return f"<table>{more}<tr>{'<tr>'.join(cells)}</table>"
 
 
 def amounts_of(instance: Instance, route: Route) -> tuple[float, ...]:

@@ -1,0 +1,71 @@
+"""Drives the kernels from Python, and makes the calls to a user's functions that they ask for."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from vrpfn._kernels import _codes as codes
+from vrpfn._kernels._accept import decide_alone
+from vrpfn._kernels._data import Judge
+from vrpfn._kernels._memory import address, span
+from vrpfn._kernels._program import Program
+from vrpfn._kernels._step import Builtin, Criterion, Step, name_of
+from vrpfn._kernels._structs import layout
+from vrpfn._kernels._tasks import perform
+from vrpfn._kernels._workspace import Workspace, lend
+from vrpfn.model import InputError, Instance, Key, Solution, StepError
+
+__all__ = ["Program", "lend", "perform", "run_criterion", "run_step"]
+
+FUEL = 1000  # about how many customers a long step looks at before Python gets a turn
+
+
+def run_step(step: Builtin, key: Key, instance: Instance, solution: Solution) -> Solution:
+    program = Program(step)
+    with lend(instance, solution) as space:
+        program.ops[0].seed, space.w.op, space.w.chosen, space.w.fuel = key.seed, program.root, 0, FUEL
+        while need := space.call(codes.RUN):
+            space.w.fuel = FUEL
+            if need == codes.WANTS_STEP:
+                call_step(space, program, instance)
+        return space.solution()
+
+
+def call_step(space: Workspace, program: Program, instance: Instance) -> tuple[int, Solution, Solution]:
+    """Make the Python step at which the kernels have stopped. Gives its number, what it got and what it returned."""
+    index = program.index_of(space.w.op)
+    step, given = program.steps[index], space.solution()
+    returned = step(Key(program.ops[index].seed), instance, given)
+    if returned is not given:
+        load_result(space, step, instance, returned)
+    return index, given, returned
+
+
+def load_result(space: Workspace, step: Step, instance: Instance, returned: Any) -> None:
+    try:
+        space.load(instance, returned)
+    except InputError as error:
+        raise StepError(f"step {name_of(step)} returned a broken solution: {error}") from None
+
+
+def seat(judge: Any, rule: Any, memory: Any = None) -> Any:
+    """Put an acceptance rule in a `Judge` struct. Gives its history, which must outlive the struct's use."""
+    if not isinstance(rule, Criterion):
+        judge.code = codes.PYTHON
+        return None
+    history = np.full(rule._length, math.inf)
+    if rule._length and memory is not None:
+        history[:] = memory
+    judge.code, (judge.a, judge.b), judge.history = rule._code, rule._numbers, span(history)
+    return history
+
+
+def run_criterion(rule: Criterion, key: Key, state: Any, current: float, candidate: float) -> tuple[bool, Any]:
+    judge = layout(Judge)()
+    history = seat(judge, rule, state.memory)
+    judge.iteration, judge.progress, judge.scale, judge.best = state.iteration, state.progress, state.scale, state.best
+    judge.seed, judge.current, judge.candidate = key.seed, current, candidate
+    verdict = decide_alone()(address(judge))
+    return verdict, attrs.evolve(state, memory=tuple(history.tolist())) if rule._length else state

@@ -1,0 +1,241 @@
+"""A route's figures and its price."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpfn._kernels._codes import EUCLIDEAN, HAVERSINE, ROUNDED
+from vrpfn._kernels._data import SLACK, Figures, Kind, Place, Route, Stretch, Visit, Work
+from vrpfn._kernels._jit import inlined, kernel
+from vrpfn.model._metrics import EARTH_RADIUS
+
+_RADIAN = math.pi / 180
+
+
+@kernel
+def _great_circle(a: Place, b: Place) -> float:
+    across = math.cos(a.y * _RADIAN) * math.cos(b.y * _RADIAN) * math.sin((b.x - a.x) * _RADIAN / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(math.sin((b.y - a.y) * _RADIAN / 2) ** 2 + across, 1.0)))
+
+
+@inlined
+def distance(w: Work, a: Place, b: Place) -> float:
+    if len(w.distances):
+        return w.distances[a.index * len(w.places) + b.index]
+    if b is w.nowhere:
+        return 0.0
+    if w.metric == HAVERSINE:
+        return _great_circle(a, b)
+    x, y = a.x - b.x, a.y - b.y
+    straight = math.sqrt(x * x + y * y)
+    if w.metric == EUCLIDEAN:
+        return straight
+    return np.floor(straight + 0.5) if w.metric == ROUNDED else np.floor(10 * straight) / 10
+
+
+@inlined
+def travel(w: Work, kind: Kind, a: Place, b: Place, length: float) -> float:
+    """The time from `a` to `b`, which are `length` apart."""
+    return (w.durations[a.index * len(w.places) + b.index] if len(w.durations) else length) * kind.slowness
+
+
+@inlined
+def leg_time(w: Work, kind: Kind, visit: Visit) -> float:
+    return travel(w, kind, visit.place, visit.next.place, visit.leg)
+
+
+@inlined
+def service(kind: Kind, place: Place, amount: float) -> float:
+    return place.service + amount * max(kind.paces[place.skill], 0.0)
+
+
+@inlined
+def stay(kind: Kind, place: Place, amount: float) -> Stretch:
+    return Stretch(service(kind, place, amount), 0.0, place.opens, place.closes)
+
+
+@inlined
+def join(first: Stretch, between: float, second: Stretch) -> Stretch:
+    gap = first.duration - first.lateness + between
+    wait = max(second.earliest - gap - first.latest, 0.0)
+    late = max(first.earliest + gap - second.latest, 0.0)
+    return Stretch(
+        first.duration + second.duration + between + wait,
+        first.lateness + second.lateness + late,
+        max(second.earliest - gap, first.earliest) - wait,
+        min(second.latest - gap, first.latest) + late,
+    )
+
+
+@inlined
+def overload(kind: Kind, figures: Figures) -> float:
+    excess = figures.load - kind.capacity
+    return excess if excess > SLACK + 1e-13 * figures.load else 0.0
+
+
+@inlined
+def overtime(kind: Kind, figures: Figures) -> float:
+    excess = figures.lateness + max(figures.duration - kind.longest, 0.0)
+    return excess if excess > SLACK + 1e-13 * figures.finish else 0.0
+
+
+@inlined
+def penalty(w: Work, kind: Kind, figures: Figures) -> float:
+    price = w.load_price * overload(kind, figures) + w.fault_price * figures.faults
+    return price + w.time_price * overtime(kind, figures) if w.timed else price
+
+
+@inlined
+def worth(w: Work, kind: Kind, figures: Figures) -> float:
+    """What a route adds to the plan's score."""
+    return kind.fixed + kind.rate * figures.length + w.weight * figures.finish + penalty(w, kind, figures)
+
+
+@kernel
+def measure(w: Work, route: Route) -> None:
+    """Bring the route's figures, and the summaries that its visits hold, up to date."""
+    head, tail = route.head, route.tail
+    head.leg = distance(w, head.place, head.next.place)
+    tail.prev.leg = distance(w, tail.prev.place, tail.place)
+    length, load, faults, position, visit = 0.0, 0.0, 0.0, 0, head
+    while visit is not tail:
+        length += visit.leg
+        visit = visit.next
+        load += visit.amount
+        position += 1
+        visit.length, visit.load, visit.position = length, load, position
+    if w.walked:
+        length, faults = _close_gaps(w, route)
+    if w.picky:
+        faults += _unfit_visits(route)
+    if route.kind.home >= 0 and route.kind.home != head.place.index:
+        faults += 1
+    if not w.symmetric:
+        _measure_backwards(w, route)
+    lateness, duration, finish = 0.0, 0.0, 0.0
+    if w.walked:
+        lateness, duration, finish, _ = _least_walk(w, route)
+    elif w.windowed:
+        lateness, duration, finish, _ = _join_stretches(w, route)
+    elif w.timed:
+        duration = _busy_time(w, route)
+        finish = head.place.opens + duration
+        lateness = max(finish - head.place.closes, 0.0)
+    route.figures = Figures(length, load, lateness, duration, finish, faults)
+
+
+class _Gaps(NamedTuple):
+    length: float
+    missing: float
+
+
+@kernel
+def _close_gaps(w: Work, route: Route) -> _Gaps:
+    """Count the missing arcs, and take their lengths as zero."""
+    length, missing, visit = 0.0, 0.0, route.head
+    while visit is not route.tail:
+        if distance(w, visit.place, visit.next.place) == math.inf:
+            visit.leg = 0.0
+            missing += 1
+        length += visit.leg
+        visit = visit.next
+        visit.length = length
+    return _Gaps(length, missing)
+
+
+@kernel
+def _unfit_visits(route: Route) -> float:
+    faults, visit = 0.0, route.head.next
+    route.region = 0
+    while visit is not route.tail:
+        place = visit.place
+        route.region = route.region or place.region
+        faults += (route.kind.paces[place.skill] < 0) + (place.region != 0 and place.region != route.region)
+        visit = visit.next
+    return faults
+
+
+@kernel
+def _measure_backwards(w: Work, route: Route) -> None:
+    length, visit = 0.0, route.head.next
+    while visit is not route.tail:
+        visit.backwards = length
+        visit = visit.next
+        back = distance(w, visit.place, visit.prev.place)
+        length += back if back < math.inf else 0.0
+
+
+@kernel
+def _busy_time(w: Work, route: Route) -> float:
+    kind, visit = route.kind, route.head.next
+    time = leg_time(w, kind, route.head)
+    while visit is not route.tail:
+        time += service(kind, visit.place, visit.amount) + leg_time(w, kind, visit)
+        visit = visit.next
+    return time
+
+
+class _Times(NamedTuple):
+    lateness: float
+    duration: float
+    finish: float
+    waits: float
+
+
+@kernel
+def _join_stretches(w: Work, route: Route) -> _Times:
+    kind, head, tail = route.kind, route.head, route.tail
+    head.ahead = tail.behind = Stretch(0.0, 0.0, head.place.opens, head.place.closes)
+    clock, visit = head.place.opens, head
+    while visit.next is not tail:
+        between, ahead = leg_time(w, kind, visit), visit.ahead
+        visit = visit.next
+        here = stay(kind, visit.place, visit.amount)
+        visit.ahead = join(ahead, between, here)
+        clock = max(clock + between, here.earliest) + here.duration
+    home = leg_time(w, kind, visit)
+    whole = join(visit.ahead, home, tail.behind)
+    while visit is not head and route.index >= 0:
+        visit.behind = join(stay(kind, visit.place, visit.amount), leg_time(w, kind, visit), visit.next.behind)
+        visit = visit.prev
+    return _Times(whole.lateness, whole.duration, clock + home, 0.0)
+
+
+@kernel
+def _walk(w: Work, route: Route, leaves: float) -> _Times:
+    """Follow the route, starting each service as early as its windows allow."""
+    kind, clock, lateness, waits, visit = route.kind, leaves, 0.0, 0.0, route.head
+    while visit.next is not route.tail:
+        clock += leg_time(w, kind, visit)
+        visit = visit.next
+        place = visit.place
+        visit.window = place.low
+        while visit.window < place.high and clock > place.windows[visit.window].closes + SLACK:
+            visit.window += 1
+        window = place.windows[visit.window]
+        wait = max(window.opens - clock, 0.0)
+        if visit.prev is route.head:
+            leaves += wait
+        else:
+            waits += wait
+        lateness += max(clock - window.closes, 0.0)
+        clock += wait + service(kind, place, visit.amount)
+        visit.ahead = Stretch(clock - leaves - waits, lateness, 0.0, 0.0)
+    clock += leg_time(w, kind, visit)
+    return _Times(lateness + max(clock - route.head.place.closes, 0.0), clock - leaves, clock, waits)
+
+
+@kernel
+def _least_walk(w: Work, route: Route) -> _Times:
+    """Leave as early as the duration limit allows; if no time of leaving will do, as early as the depot opens."""
+    longest, opens = route.kind.longest + SLACK, route.head.place.opens
+    times = _walk(w, route, opens)
+    shortest, again = times.duration, False
+    while times.lateness <= SLACK and times.duration > longest and times.waits > SLACK:
+        times, again = _walk(w, route, times.finish - route.kind.longest), True
+        if times.lateness <= SLACK:
+            shortest = min(shortest, times.duration)
+    if again and shortest > longest:
+        times = _walk(w, route, opens)
+    return _Times(times.lateness, shortest, times.finish, 0.0)

@@ -1,0 +1,43 @@
+"""Memory for structs and spans, owned by Python."""
+
+import ctypes
+from typing import Any
+
+import numpy as np
+
+from vrpfn._kernels._structs import layout
+
+address = ctypes.addressof
+
+
+def span(items: Any) -> tuple[int, int]:
+    """What a span field stores, for a numpy array or a ctypes array."""
+    return (items.ctypes.data, items.size) if isinstance(items, np.ndarray) else (address(items), len(items))
+
+
+class Memory:
+    """Hands out zeroed memory, which lives as long as this object. Pages that are never used cost nothing."""
+
+    def __init__(self) -> None:
+        self._blocks: list[Any] = []
+
+    def keep(self, array: Any) -> Any:
+        self._blocks.append(array)
+        return array
+
+    def numbers(self, count: int, dtype: Any) -> Any:
+        return self.keep(np.zeros(count, dtype))
+
+    def structs(self, struct: type, count: int) -> Any:
+        kind = layout(struct)
+        block = self.numbers(ctypes.sizeof(kind) * count + 64, np.uint8)
+        return (kind * count).from_buffer(block, -block.ctypes.data % 64)
+
+    def struct(self, struct: type) -> Any:
+        return self.structs(struct, 1)[0]
+
+
+def column(structs: Any, name: str, dtype: Any, word: int = 0) -> Any:
+    """One field of all structs of an array, as a numpy view; `word` 1 is the length of a span."""
+    offset = getattr(structs._type_, name).offset + 8 * word
+    return np.ndarray(len(structs), dtype, structs, offset, ctypes.sizeof(structs._type_))

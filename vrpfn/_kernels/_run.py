@@ -1,0 +1,131 @@
+"""One run of the search loop, as Python sees it."""
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from vrpfn._kernels import _codes as codes
+from vrpfn._kernels import _data as data
+from vrpfn._kernels._engine import FUEL, call_step, seat
+from vrpfn._kernels._memory import Memory, address, span
+from vrpfn._kernels._program import Program
+from vrpfn._kernels._step import Builtin, Step, name_of
+from vrpfn._kernels._workspace import Workspace
+from vrpfn.model import Instance, Key, Route, Solution, StepError
+from vrpfn.model._solution import plain_route
+
+_REINSERT = Builtin("reinsert()", codes.REINSERT)
+_POOLED_VISITS = 61
+
+
+class Run:
+    """Sets a workspace up for a search, and serves the kernels' calls to Python."""
+
+    def __init__(
+        self,
+        space: Workspace,
+        key: Key,
+        instance: Instance,
+        step: Step,
+        *,
+        accept: Any,
+        context: Callable[..., Any],
+        relax: float | None,
+        penalty: Callable[[Instance, Solution], float] | None,
+        require: Callable[[Instance, Solution], bool] | None,
+        pool: int,
+    ) -> None:
+        self.space, self.w, self.instance, self.program = space, space.w, instance, Program(step)
+        self._accept, self._context, self._penalty, self._require = accept, context, penalty, require
+        self._remembered, self._losses, self._best_at, self._best = None, Counter[int](), -1, Solution()
+        self._memory, w = Memory(), space.w
+        self.judge, routes = self._memory.struct(data.Judge), self._memory.struct(data.Pool)
+        self._memory.keep(seat(self.judge, accept))
+        rows, routes.width = 1 << (4 * pool).bit_length(), min(w.customers, _POOLED_VISITS) + 3 if pool else 0
+        self._rows, self._merits = self._memory.numbers((rows, routes.width), np.int32), np.full(rows, math.inf)
+        routes.rows, routes.merits, routes.margin = span(self._rows), span(self._merits), 0.02
+        routes.marks, routes.values = (span(self._memory.numbers(rows, dtype)) for dtype in (np.int64, float))
+        w.judge, w.pool, w.root, w.key = address(self.judge), address(routes), self.program.root, key.seed
+        w.relaxed, w.aim = relax is not None, relax or 0.0
+        w.asks, w.extra, w.vetoed = bool(penalty or require), 0.0, False
+        if w.asks:
+            self._add_terms()
+        space.call(codes.BEGIN)
+
+    def advance(self, late: Callable[[], bool]) -> None:
+        """Search until a limit that is set in `w` is reached, or `late` says so in the middle of a long step."""
+        call, w = self.space.call, self.w
+        w.fuel = FUEL
+        while need := call(codes.SEARCH):
+            if need == codes.WANTS_VERDICT:
+                self._give_verdict()
+            elif need == codes.WANTS_STEP:
+                self._make_step()
+            elif need == codes.WANTS_TERM:
+                self._add_terms()
+            elif late():
+                return
+            else:
+                w.fuel = FUEL
+
+    def best(self) -> Solution:
+        if self._best_at != self.w.improved_at:
+            self._best, self._best_at = self.space.solution(codes.EXPORT_BEST), self.w.improved_at
+        return self._best
+
+    def routes(self, most: int) -> list[Route]:
+        """The pooled routes, those of the best plans first."""
+        order = np.argsort(self._merits, kind="stable")[: min(most, int(np.isfinite(self._merits).sum()))]
+        return [plain_route(tuple(row[3 : 3 + row[0]]), row[1], row[2], None) for row in self._rows[order].tolist()]
+
+    def outcomes(self) -> list[tuple[str, list[int]]]:
+        program = self.program
+        chosen = [i for i, parent in enumerate(program.parents) if i and program.ops[parent].code == codes.CHOOSE]
+        return [(name_of(program.steps[i]), program.outcomes[i].tolist()) for i in chosen]
+
+    def _give_verdict(self) -> None:
+        judge = self.judge
+        state = self._context(
+            iteration=judge.iteration,
+            progress=judge.progress,
+            scale=judge.scale,
+            best=judge.best,
+            memory=self._remembered,
+        )
+        answer = self._accept(Key(judge.seed), state, judge.current, judge.candidate)
+        if not (isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[1], type(state))):
+            raise StepError(f"acceptance rule {name_of(self._accept)} returned {answer!r:.60}, not (verdict, state)")
+        judge.verdict, self._remembered = bool(answer[0]), answer[1].memory
+
+    def _add_terms(self) -> None:
+        solution = self.space.solution()
+        extra = self._penalty(self.instance, solution) if self._penalty else 0.0
+        if not isinstance(extra, numbers.Real) or not abs(extra) < math.inf:
+            raise StepError(f"penalty {name_of(self._penalty)} returned {extra!r:.40}, not a finite number")
+        self.w.extra = float(extra)
+        self.w.vetoed = self._require is not None and not self._require(self.instance, solution)
+
+    def _make_step(self) -> None:
+        waiting = self.w.unserved_count
+        index, given, returned = call_step(self.space, self.program, self.instance)
+        if self.w.unserved_count > waiting and not self.program.repaired[index]:
+            self._note_loss(index, given, returned)
+        else:
+            self._losses[index] = 0
+
+    def _note_loss(self, index: int, given: Solution, returned: Solution) -> None:
+        """A step may fail to find room for a customer, but not drop one for whom there plainly is room."""
+        instance, lost = self.instance, set(given.giant_tour) - set(returned.giant_tour)
+        if lost <= set(_REINSERT(Key(0), instance, returned).giant_tour):
+            self._losses[index] += 1
+        # Where a route of one's own is not always an option, the room may have appeared only after the failure.
+        exact = instance.distances is None and instance.durations is None and instance.metric == "euclidean"
+        if self._losses[index] >= (1 if exact and "limited_fleet" not in instance.rules else 20):
+            raise StepError(
+                f"step {name_of(self.program.steps[index])} returned a broken solution: it drops customer "
+                f"{instance.customers[min(lost)].id!r}, and no later step, such as reinsert(), serves it again"
+            )

@@ -1,0 +1,84 @@
+"""A kind of move, whose members can be listed, priced and applied one by one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import attrs
+
+from vrpfn._kernels import _codes as codes
+from vrpfn._kernels._step import Builtin, engine, workspace
+from vrpfn.model import InputError, Instance, Solution
+
+if TYPE_CHECKING:
+    from vrpfn._kernels._workspace import Workspace
+
+
+@attrs.frozen
+class Move:
+    """One move of a neighbourhood, for the solution from which it was listed.
+
+    Positions count a route's visits from 1, and 0 is its depot. An `other_route` past the solution's last is a new one.
+    """
+
+    route: int
+    position: int
+    other_route: int
+    other_position: int
+    variant: int = 0
+
+
+@attrs.frozen(repr=False)
+class Neighbourhood(Builtin):
+    """As a step, it makes one random move that breaks no rule further; `descend` makes its improving moves.
+
+    A changed route takes the cheapest spare vehicle that differs from its own only in costs and limits.
+
+    >>> swaps = swap(1, 1)
+    >>> best = min(swaps.moves(instance, solution), key=lambda move: swaps.price(instance, solution, move))
+    >>> change = swaps.price(instance, solution, best)
+    >>> after = evaluate(instance, swaps.apply(instance, solution, best)).objective
+    >>> round(evaluate(instance, solution).objective + change - after, 9) == 0
+    True
+    """
+
+    def moves(self, instance: Instance, solution: Solution, *, feasible: bool = True) -> tuple[Move, ...]:
+        """All moves that break no rule further or, without `feasible`, all for which there are vehicles."""
+        program, found = engine().Program(self), []
+        with workspace(instance, solution) as space:
+            space.w.root = program.root
+            for r, route in enumerate(solution.routes):
+                for position in range(len(route.customers) + 1):
+                    space.w.given = feasible
+                    while (size := 3 * space.call(codes.LIST, r, position)) > len(space.numbers):
+                        space.reserve(size)
+                    found += [Move(r, position, *rest) for rest in space.numbers[:size].reshape(-1, 3).tolist()]
+        return tuple(found)
+
+    def price(self, instance: Instance, solution: Solution, move: Move) -> float:
+        """By how much the move changes the objective. A missing arc counts as having no length."""
+        with workspace(instance, solution) as space:
+            self._perform(codes.PRICE, space, solution, move)
+            return float(space.reals[0])
+
+    def apply(self, instance: Instance, solution: Solution, move: Move) -> Solution:
+        """The solution after the move."""
+        with workspace(instance, solution) as space:
+            self._perform(codes.APPLY, space, solution, move)
+            return space.solution()
+
+    def _perform(self, task: int, space: Workspace, solution: Solution, move: Move) -> None:
+        sizes = [len(route.customers) for route in solution.routes] + [0] * space.w.blanks[1]
+        program = engine().Program(self)
+        if (
+            isinstance(move, Move)
+            and 0 <= move.route < len(solution.routes)
+            and 0 <= move.other_route < len(sizes)
+            and 0 <= move.position <= sizes[move.route]
+            and 0 <= move.other_position <= sizes[move.other_route]
+            and 0 <= move.variant < 2**62
+        ):
+            space.numbers[:5], space.w.root = attrs.astuple(move), program.root
+            if space.call(task):
+                return
+        raise InputError(f"{move!r:.100} is not a move of {self!r} on this solution")

@@ -1,0 +1,47 @@
+"""Steps that optimise one side of the routes that a solution has."""
+
+from vrpfn._kernels import _codes as codes
+from vrpfn._kernels._step import Builtin, written
+from vrpfn.model._fields import within
+
+
+def refit() -> Builtin:
+    """Give each route the cheapest spare vehicle that differs from its own only in costs and limits.
+
+    >>> refit()(key, instance, Solution([Route([0], vehicle_type=1)]))
+    Solution([Route((0,), vehicle_type=0, depot=0)])
+    """
+    return Builtin("refit()", codes.REFIT)
+
+
+def resplit(*, routes: int = 4) -> Builtin:
+    """Join up to `routes` neighbouring routes into a tour, and split it optimally: routes merge, divide and change type.
+
+    >>> sorted(resplit()(key, instance, solution).giant_tour)
+    [0, 1, 2, 3, 4, 5]
+    """
+    return Builtin(written(resplit, routes=routes), codes.RESPLIT, (within(routes, "routes", 1, 16),))
+
+
+def sequence_exactly(*, longest: int = 8) -> Builtin:
+    """Put each route of at most `longest` visits (12 at most) in its best order.
+
+    >>> sequence_exactly()(key, instance, Solution([Route([1, 0, 2], vehicle_type=1)])).giant_tour
+    (0, 1, 2)
+    """
+    return Builtin(written(sequence_exactly, longest=longest), codes.SEQUENCE, (within(longest, "longest", 1, 12),))
+
+
+def rebalance(*, rounds: int = 8) -> Builtin:
+    """Pass amounts between the vehicles that share a customer, to relieve a route or to level their finishes.
+
+    It is a quick approach to `vrpfn.mip.best_amounts`, which is exact.
+
+    >>> job = Customer("job", 0, 0, demand=8, service_type="dig")
+    >>> crews = VehicleType("crew", count=2, service_rates={"dig": 1})
+    >>> site = Instance([Depot("d", 0, 0)], [job], [crews], objective="makespan", split_service=True)
+    >>> uneven = Solution([Route([0], amounts=[6]), Route([0], amounts=[2])])
+    >>> [route.amounts for route in rebalance()(key, site, uneven).routes]
+    [(4.0,), (4.0,)]
+    """
+    return Builtin(written(rebalance, rounds=rounds), codes.REBALANCE, (within(rounds, "rounds", 1, 10_000),))

@@ -1,0 +1,34 @@
+"""The split for a fleet without limits."""
+
+from collections.abc import Iterable
+
+from toolz import curry
+
+from vrpfn._kernels import _codes as codes
+from vrpfn._kernels._step import workspace
+from vrpfn.model import Instance, Solution
+from vrpfn.model._solution import check_tour
+from vrpfn.split._labels import makespan_split
+
+_STOPS_A_CALL = 200
+
+
+@curry
+def optimal_split(instance: Instance, tour: Iterable[int]) -> Solution:
+    """The cheapest routes that keep the tour's order, choosing each one's vehicle type and depot together.
+
+    It takes every vehicle type as unlimited, unless its count is 0, and leaves out only customers that no cut can
+    serve. Under the makespan objective it is `makespan_split`.
+
+    >>> optimal_split(instance, range(6))
+    Solution([Route((0, 1, 2, 3, 4, 5), vehicle_type=1, depot=0)])
+    """
+    if instance.objective == "makespan":
+        return makespan_split(instance, tour)
+    stops = check_tour(instance, tour)
+    with workspace(instance, Solution()) as space:
+        space.set_tour(stops)
+        space.w.given = _STOPS_A_CALL
+        for first in range(0, len(stops), _STOPS_A_CALL):
+            space.call(codes.SPLIT, first, len(stops))
+        return space.solution()
