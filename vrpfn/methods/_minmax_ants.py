@@ -1,0 +1,122 @@
+"""Vehicles as ants for the makespan objective, followed by a min-max set covering (Yakıcı 2017)."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import compress, count
+
+import attrs
+
+from vrpfn import ants
+from vrpfn.evaluation.batch import price_routes
+from vrpfn.methods._refuse import refuse
+from vrpfn.mip import cover
+from vrpfn.model import InputError, Instance, Key, Route, RoutePool, Solution
+from vrpfn.moves import insert_regret, sequence_exactly, three_opt, unserved
+from vrpfn.search import State, Stop, chain, descend, iterations, seconds, until
+from vrpfn.search._stop import StopLike
+
+_COVERING_SECONDS = 120.0
+_COVERING_SHARE = 0.25  # of a time budget
+_COVERING_NODES = 500  # for each solve, when no time bounds it
+
+
+@attrs.frozen(kw_only=True)
+class FleetState(State):
+    """A state that also holds the three trails."""
+
+    trails: ants.Trails
+
+
+def minmax_ants(
+    key: Key,
+    instance: Instance,
+    *,
+    stop: StopLike | None = None,
+    start: Solution | None = None,
+    warm_up: int = 100,
+    alpha: float = 0.1,
+    beta: float = 0.1,
+    gamma: float = 0.1,
+    node_evaporation: float = 0.1,
+    edge_evaporation: float = 0.1,
+    assignment_evaporation: float = 0.1,
+    exact_up_to: int = 0,
+    elite: float = 0.0,
+    least_trail: float = 0.0,
+    most_trail: float = math.inf,
+    covering: bool = True,
+) -> Iterator[FleetState]:
+    """Assign vehicles to regions, build routes, improve them by 3-opt and lay trails, 1,000 times; then cover.
+
+    Each state holds the `Trails` as `trails`. The last state is the one after the covering, and holds its `pool`.
+
+    >>> from vrpfn.io import case
+    >>> *_, alone, covered = minmax_ants(Key(1), case("e031-regions-2222"), stop=iterations(20))
+    >>> covered.feasible and covered.objective <= alone.objective
+    True
+    """
+    largest = max(kind.capacity for kind in instance.vehicle_types)
+    refuse("minmax-ants", instance, "cost", *["split_service"] * any(instance.demands > largest))
+    if not isinstance(warm_up, int) or warm_up < 0:
+        raise InputError(f"warm_up must be a whole number that is not negative, not {warm_up!r:.40}")
+    build = partial(ants.build_routes, alpha=alpha, beta=beta, gamma=gamma)
+    fade = partial(ants.evaporate, nodes=node_evaporation, edges=edge_evaporation, assignments=assignment_evaporation)
+    improve = chain(descend(three_opt()), sequence_exactly(longest=exact_up_to)) if exact_up_to else descend(three_opt())
+
+    def deploy(key: Key, trails: ants.Trails | None) -> ants.Deployment:
+        send, walk, insert, search = key.split(4)
+        fleet = ants.assign_by_trail(send, instance, trails) if trails else ants.assign_at_random(send, instance)
+        fleet = build(walk, instance, fleet, trails=trails)
+        plan = (
+            insert_regret()(insert, instance, fleet.solution) if unserved(instance, fleet.solution) else fleet.solution
+        )
+        return fleet.following(improve(search, instance, plan))
+
+    def rounds(seen: dict[Route, None]) -> Iterator[FleetState]:
+        state = FleetState(trails=ants.blank_trails(instance)).advance(
+            start and State.of(instance, start), iterations=0
+        )
+        leader = None
+        for number in count():
+            fleet = deploy(key.fold(number), state.trails if number >= warm_up else None)
+            found, trails = State.of(instance, fleet.solution), fade(state.trails)
+            leader, state = fleet if found.beats(state) else leader, state.advance(found)
+            if found.feasible:
+                quality = state.objective / found.objective if found.objective else 1.0
+                trails = ants.deposit(instance, fleet, trails, amount=quality)
+            if elite and leader:
+                trails = ants.deposit(instance, leader, trails, amount=elite)
+            seen |= dict.fromkeys(found.best.routes)
+            state = attrs.evolve(state, trails=ants.limit_trails(trails, least=least_trail, most=most_trail))
+            yield state
+
+    def states() -> Iterator[FleetState]:
+        seen = dict.fromkeys(start.routes if start else ())
+        rule, allowed = _share_out(stop, covering)
+        for state in until(rule, rounds(seen)):
+            yield state
+        if covering:
+            yield _covered(instance, list(seen), allowed, state)
+
+    return states()
+
+
+def _share_out(stop: StopLike | None, covering: bool) -> tuple[StopLike, float]:
+    """When the ants stop, and the seconds that the covering may take."""
+    if stop is None:
+        return iterations(1000) | seconds(600), _COVERING_SECONDS
+    if not covering or not isinstance(stop, Stop) or stop.seconds == math.inf:
+        return stop, math.inf
+    allowed = min(_COVERING_SHARE * stop.seconds, _COVERING_SECONDS)
+    return stop | seconds(stop.seconds - allowed), allowed
+
+
+def _covered(instance: Instance, routes: list[Route], allowed: float, state: FleetState) -> FleetState:
+    """The state after a set covering over the routes that finish no later than its plan."""
+    prices = price_routes(instance, routes)
+    longest = state.objective * (1 + 1e-9) if state.feasible else math.inf
+    pool = RoutePool(compress(routes, prices.feasible & (prices.finish <= longest)))
+    nodes = _COVERING_NODES if allowed == math.inf else None
+    plan = cover(instance, pool, start=state.best if state.feasible else None, seconds=allowed, nodes=nodes)
+    return attrs.evolve(state.advance(plan and State.of(instance, plan), iterations=0), pool=pool)
