@@ -62,12 +62,14 @@ def test_every_form_of_a_matrix_gives_the_same_distances(load, matrix):
         ("0,1,2\n3,0,nan\n5,6,0", "row 2: distances entry 3 must be a finite number"),
         (",d,1\nd,0,1\n1,1,0", "no column for '2'"),
         (",d,1,2\nd,0,1,2\n1,3,0,4\n1,5,6,0", "id '1' is repeated"),
+        (",d,1,2", "0 rows of numbers"),
+        ("0;1.200;2\n3;0;4\n5;6;0", "row 1: distances entry 2 '1.200' is ambiguous"),
         ("0,1,2\n,0,4\n,,0", "half of the matrix is empty"),
         (osrm(code="TooBig", message="Too many table coordinates"), "OSRM answered 'TooBig'"),
         ('{"code": "Ok", "durations": [[0]]}', "annotations=distance,duration"),
         (osrm(order=(0, 1)), "distances has 2 rows, but there are 3 places"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_wrong_matrix_names_its_file_and_row(load, matrix, message):
     with pytest.raises(InputError, match=f"roads: .*{message}"):

@@ -37,7 +37,7 @@ class Line(NamedTuple):
 
 
 def lines_of(text: str) -> list[Line]:
-    stripped = enumerate(map(str.strip, re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")), 1)
+    stripped = enumerate(map(str.strip, re.split(r"\r{0,2}\n|\r", text) if "\r" in text else text.split("\n")), 1)
     return [Line(at, line) for at, line in stripped if line and not line.startswith(("#", "//"))]
 
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -41,11 +40,10 @@ def parse(sheet: Sheet, name: str, draft: Draft) -> Floats:
         raise InputError("a depot and a customer share an id, so a matrix with ids on its edges is ambiguous")
     width = len(top or side or ids)
     limits.check_matrix(width)
-    if side is None and len(rows) != width:
+    if not side and len(rows) != width:
         raise InputError(f"the matrix has {len(rows)} rows of numbers, but there are {width} places")
     across, down = _positions(top or side, ids, "column"), _positions(side or top, ids, "row")
     numbers = Numbers((cell for row in rows[:200] for cell in row.cells), sheet.delimiter)
-    plain = numbers.marks == {"."} or (not numbers.marks and sheet.delimiter != ";")
     matrix = np.empty((len(ids), len(ids)))
     for at, row in enumerate(rows[position] for position in down):
         if len(row.cells) < width and not sheet.delimiter:  # a workbook leaves out empty cells at the end
@@ -53,7 +51,7 @@ def parse(sheet: Sheet, name: str, draft: Draft) -> Floats:
         with located(row.place):
             if len(row.cells) < width or not all(map(is_blank, row.cells[width:])):
                 raise InputError(f"the matrix has {len(row.cells)} entries here, but there are {width} places")
-            matrix[at] = _values(row.cells[:width], name, numbers, plain)[across]
+            matrix[at] = _values(row.cells[:width], name, numbers)[across]
     np.fill_diagonal(matrix, 0)
     gaps = np.isinf(matrix)[np.ix_(np.argsort(down), np.argsort(across))] | np.eye(len(ids), dtype=bool)
     if len(ids) > 2 and any(half(~gaps).sum() == 0 for half in (np.triu, np.tril)):
@@ -112,10 +110,10 @@ def _positions(labels: list[str] | None, ids: list[str], noun: str) -> list[int]
     return [positions[name] for name in ids]
 
 
-def _values(cells: list[Cell], name: str, numbers: Numbers, plain: bool) -> Floats:
-    with suppress(ValueError):
-        if plain and ((values := np.array(cells, dtype=np.float64)) >= 0).all() and values.max() <= fields.LARGEST:
-            return values
+def _values(cells: list[Cell], name: str, numbers: Numbers) -> Floats:
+    values = numbers.read_plain(cells)
+    if values is not None and ((values >= 0) & (values <= fields.LARGEST)).all():
+        return values
     return np.array([_value(cell, f"{name} entry {at}", numbers) for at, cell in enumerate(cells, 1)])
 
 

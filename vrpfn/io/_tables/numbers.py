@@ -1,11 +1,14 @@
 """Numbers as spreadsheets save them, with a decimal point or a decimal comma."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from vrpfn.io._lines import number
 from vrpfn.io._sheet import Cell, text_of
 from vrpfn.model import InputError
+from vrpfn.model._fields import Floats
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,\s'\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -40,6 +43,18 @@ class Numbers:
             return number(text.replace(",", "."), name)
         except InputError:
             raise InputError(f"{name} must be a finite number, not {text_of(cell)!r:.40}") from None
+
+    def read_plain(self, cells: Sequence[Cell]) -> Floats | None:
+        """A row at once, or `None` if any of its cells needs a closer look."""
+        texts = "".join(cell for cell in cells if isinstance(cell, str))
+        decimal = self.marks or ({"."} if self._delimiter != ";" else set())
+        marks = {mark for mark in ".," if mark in texts}
+        if "_" in texts or (marks and marks != decimal) or len(marks) > 1:
+            return None
+        try:
+            return np.array([float(cell.replace(",", ".") if isinstance(cell, str) else cell) for cell in cells])
+        except ValueError:
+            return None
 
     def _is_decimal(self, mark: str, text: str, name: str, fractional: bool) -> bool:
         if self.marks == {mark} or (self.marks == {_OTHER[mark]} and (mark, self._delimiter) != (".", ",")):

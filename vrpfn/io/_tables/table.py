@@ -82,7 +82,7 @@ class Table:
         known = {column.at for column in self.columns.values()}
         filled = {at for row in self._rows for at, cell in enumerate(row.cells) if at not in known and cell != ""}
         titles = {at: text_of(cell) for at, cell in enumerate(header.cells) if at not in known and not is_blank(cell)}
-        for at in sorted(filled & titles.keys()):
+        for at in sorted(filled & titles.keys())[:500]:
             vocabulary.check_extra(titles[at], self.columns)
         return [repr(titles[at]) if at in titles else f"number {at + 1}" for at in sorted(filled | titles.keys())]
 

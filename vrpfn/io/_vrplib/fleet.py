@@ -24,7 +24,7 @@ def fleet(
     count = document.value("VEHICLES", fields.whole)
     if not lists_vehicles(document):
         stated = {name: column[0] for name, column in _columns(document, range(1)).items()}
-        count = 1 if count is None and problem in ("TSP", "ATSP") else count
+        count = 1 if count is None and problem in ("TSP", "ATSP", "TSPTW") else count
         return [VehicleType("vehicle", count=count, returns=problem != "OVRP", **stated)], {}
     if count is None:
         count = max(len(document.sections.get(section, ())) for section in VEHICLE_SECTIONS)
