@@ -1,5 +1,7 @@
 import csv
 import json
+import subprocess
+import sys
 import threading
 from functools import partial
 
@@ -116,6 +118,26 @@ def test_settings_inside_a_pipeline_count_as_part_of_it(out, pipelines):
         assert run(experiment, out) == run(attrs.evolve(experiment, methods={name: make(2)}), out)
         with pytest.raises(InputError, match="has changed"):
             run(attrs.evolve(experiment, methods={name: make(3)}), out)
+
+
+def test_a_search_of_built_in_and_own_steps_is_the_same_method_in_another_process(spec, out):
+    source = """
+from vrpfn import Solution, accept, moves, search
+
+def turn(key, instance, solution):
+    return Solution(solution.routes[::-1])
+
+walk = search.iterate(search.chain(moves.remove_random(count=2), moves.reinsert(), turn), accept=accept.anneal())
+"""
+    (spec.parent / "pipelines.py").write_text(source)
+    edit(spec, "length = [2, 4]", "")
+    subprocess.run([sys.executable, "-c", "import sys, vrpfn.experiments as e; e.run(*sys.argv[1:])", spec, out])
+    first = load(out)
+    assert [entry.feasible for entry in first.runs] == [True] * 6
+    assert run(spec, out) == first
+    edit(spec.parent / "pipelines.py", "count=2", "count=3")
+    with pytest.raises(InputError, match="the method 'walk' has changed"):
+        run(spec, out)
 
 
 def test_a_method_that_counts_its_calls_stays_the_same_method(out, pipelines):

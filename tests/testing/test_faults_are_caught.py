@@ -10,8 +10,10 @@ from attrs import evolve
 
 import vrpfn
 from vrpfn import InputError, Route, Solution, UnsupportedRuleError, evaluate
+from vrpfn.accept import late_acceptance
 from vrpfn.testing import (
     LawError,
+    check_acceptance,
     check_construction,
     check_crossover,
     check_neighbourhood,
@@ -184,6 +186,19 @@ def test_faulty_constructions_splits_and_crossovers_are_caught():
     assert caught(check_construction, lambda key, instance: Solution()).law == "keeps customers"
     assert caught(check_split, lambda instance, tour: Solution([Route(sorted(tour))])).case["tour"] == (1, 0)
     assert len(caught(check_crossover, lambda key, first, second: first[:1] + second[1:]).case["first"]) == 2
+
+
+def test_an_acceptance_rule_may_keep_a_memory_but_not_change_it():
+    def hoarder(key, state, current, candidate):
+        memory = state.memory or []
+        memory.append(current)
+        return True, state.remember(memory)
+
+    check_acceptance(late_acceptance(length=2), examples=20)
+    check_acceptance(lambda key, state, current, candidate: (True, state.remember(np.ones(2) * current)), examples=20)
+    error = caught(check_acceptance, hoarder)
+    assert (error.law, len(error.case["scores"])) == ("leaves its input alone", 3)
+    assert caught(check_acceptance, lambda key, state, current, candidate: True).law == "gives a verdict"
 
 
 def test_without_hypothesis_the_message_says_what_to_install():

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from vrpfn._lazy import lazy
 
 if TYPE_CHECKING:
+    from vrpfn.testing._acceptance import check_acceptance
     from vrpfn.testing._enumerate import enumerated_optimum
     from vrpfn.testing._instances import instances, planted_instances
     from vrpfn.testing._report import LawError
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "LawError",
+    "check_acceptance",
     "check_construction",
     "check_crossover",
     "check_neighbourhood",
@@ -29,6 +31,7 @@ __all__ = [
 __getattr__, __dir__ = lazy(
     __name__,
     {
+        "._acceptance": ["check_acceptance"],
         "._enumerate": ["enumerated_optimum"],
         "._instances": ["instances", "planted_instances"],
         "._report": ["LawError"],

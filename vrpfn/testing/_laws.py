@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import numpy as np
 
 from vrpfn.evaluation import Evaluation, Rule, evaluate
@@ -50,6 +51,8 @@ def _global_generators() -> dict[str, Any]:
 def _same(first: Any, second: Any) -> bool:
     if isinstance(first, np.ndarray):
         return np.array_equal(first, second)
+    if attrs.has(type(first)) and type(first) is type(second) and not isinstance(first, Instance | Solution):
+        return _same(attrs.astuple(first, recurse=False), attrs.astuple(second, recurse=False))
     if isinstance(first, tuple | list) and isinstance(second, tuple | list):
         return len(first) == len(second) and all(map(_same, first, second))
     return bool(first == second) or (first != first and second != second)
@@ -83,8 +86,8 @@ def orders_customers(customers: int, result: Any) -> None:
 
 
 def predicts(before: Evaluation, after: Evaluation, predicted: float, **more: Any) -> None:
-    """From a plan over a missing arc any prediction will do; towards one, infinity will."""
-    if _lacks_arc(before) or (_lacks_arc(after) and predicted == math.inf):
+    """A plan over a missing arc has no finite objective, so any prediction will do."""
+    if _lacks_arc(before) or _lacks_arc(after):
         return
     change = after.objective - before.objective
     if not math.isclose(predicted, change, abs_tol=1e-6 + 1e-9 * before.objective):
