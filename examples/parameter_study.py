@@ -17,13 +17,13 @@ FACTORS = ["edge_evaporation", "node_evaporation", "assignment_evaporation", "al
 
 def design(full):
     levels = [0.1, 0.4, 0.7, 1.0] if full else [0.1, 1.0]
-    fixed = {"covering": False} if full else {"covering": False, "warm_up": 2}
+    fixed = {"covering": False} if full else {"covering": False, "warm_up": 1}
     return Experiment(
         instances=["case:e031-regions-2222"],
         methods=["minmax-ants"],
         parameters={"minmax-ants": dict.fromkeys(FACTORS, levels) | fixed},
         seeds=range(1, 6) if full else [1],
-        iterations=1000 if full else 10,
+        iterations=1000 if full else 5,
     )
 
 
@@ -54,3 +54,5 @@ if __name__ == "__main__":
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         report(run(design(options.full), options.out or scratch, jobs=options.jobs, scheduler=options.scheduler))
+    if not options.full:
+        print("These slopes rest on one seed and five iterations; --full runs the paper's design.")

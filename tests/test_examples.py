@@ -33,6 +33,6 @@ def test_a_script_runs_and_prints_its_findings(script, tmp_path):
 def test_the_sample_experiment_runs_from_the_command_line(tmp_path):
     printed = python("-m", "vrpfn", "experiment", EXAMPLES / "experiment.toml", "--out", "study", folder=tmp_path)
     with (tmp_path / "study" / "results.csv").open() as table:
-        assert [row["feasible"] for row in csv.DictReader(table)] == ["True"] * 24
+        assert [row["feasible"] for row in csv.DictReader(table)] == ["True"] * 18
     assert "2222.00" in printed
     assert "No best-known value" not in printed

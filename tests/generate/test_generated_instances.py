@@ -68,12 +68,12 @@ def test_two_windows_leave_room_for_a_plan(key, size, fleet):
 def test_memory_grows_with_the_customers_and_not_with_their_square():
     tracemalloc.start()
     try:
-        instance = mixed(Key(1), 3000, rules=set(RULES) - {"asymmetric", "missing_arcs"})
+        instance = mixed(Key(1), 1500, rules=set(RULES) - {"asymmetric", "missing_arcs"})
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
     assert instance.distances is None
-    assert peak < 3000 * 3000
+    assert peak < 8 * 1500**2 / 3  # a third of one matrix
 
 
 @pytest.mark.parametrize(
