@@ -6,12 +6,14 @@ from vrpfn.construct._crossovers import (
     order_crossover,
     partially_mapped_crossover,
 )
+from vrpfn.construct._insertion import cheapest_insertion, regret_insertion
 from vrpfn.construct._lin_kernighan import lin_kernighan
 from vrpfn.construct._savings import savings_tour
 from vrpfn.construct._simple import nearest_tour, random_tour
 from vrpfn.construct._sweep import sweep_tour
 
 __all__ = [
+    "cheapest_insertion",
     "cycle_crossover",
     "lin_kernighan",
     "nearest_tour",
@@ -19,6 +21,7 @@ __all__ = [
     "order_crossover",
     "partially_mapped_crossover",
     "random_tour",
+    "regret_insertion",
     "savings_tour",
     "sweep_tour",
 ]

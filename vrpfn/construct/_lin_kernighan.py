@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._simple import nearest_tour
-from vrpfn.model import InputError, Instance, Key, Tour
+from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._clock import off_the_clock
 from vrpfn.model._fields import Floats, Ints
@@ -28,9 +28,7 @@ def lin_kernighan(
     >>> lin_kernighan(Key(1), square, (0, 2, 1, 3)) in [(0, 1, 2, 3), (0, 3, 2, 1)]
     True
     """
-    depth, breadth = fields.whole(depth, "depth"), fields.whole(breadth, "breadth")
-    if not depth or not breadth:
-        raise InputError("depth and breadth must be at least 1")
+    depth, breadth = fields.within(depth, "depth", 1), fields.within(breadth, "breadth", 1)
     order = np.array(nearest_tour(key, instance) if tour is None else check_tour(instance, tour), dtype=np.int64)
     whole = len(order) <= _STRETCH
     for start in range(0, 1 if whole else len(order) - _STRETCH // 2, _STRETCH // 2):

@@ -2,12 +2,15 @@
 
 from vrpfn.search._compose import race, recombining, restart, stages
 from vrpfn.search._iterate import iterate
+from vrpfn.search._population import evolve
 from vrpfn.search._search import Search
 from vrpfn.search._state import Outcomes, State
 from vrpfn.search._steps import adapt, chain, choose, descend
 from vrpfn.search._stop import Stop, idle, iterations, seconds, target, until
+from vrpfn.search._survival import Individual, chu_beasley, diverse_survivors, tournament
 
 __all__ = [
+    "Individual",
     "Outcomes",
     "Search",
     "State",
@@ -15,7 +18,10 @@ __all__ = [
     "adapt",
     "chain",
     "choose",
+    "chu_beasley",
     "descend",
+    "diverse_survivors",
+    "evolve",
     "idle",
     "iterate",
     "iterations",
@@ -25,5 +31,6 @@ __all__ = [
     "seconds",
     "stages",
     "target",
+    "tournament",
     "until",
 ]

@@ -1,0 +1,60 @@
+"""A Chu-Beasley genetic algorithm for several depots and a mixed fleet (Bolaños, Escobar and Echeverri 2018)."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+
+from toolz import partition_all
+
+from vrpfn.construct import lin_kernighan, nearest_tour, order_based_crossover, partially_mapped_crossover, random_tour
+from vrpfn.methods._refuse import refuse
+from vrpfn.model import Instance, Key, Solution, Tour
+from vrpfn.model._fields import within
+from vrpfn.moves import reinsert, rotate, shift, swap, two_opt
+from vrpfn.search import State, chain, chu_beasley, descend, evolve, iterations, tournament
+from vrpfn.search._stop import StopLike
+from vrpfn.split import batch_split, limited_split, optimal_split
+
+
+def bolanos(
+    key: Key,
+    instance: Instance,
+    *,
+    stop: StopLike | None = None,
+    start: Solution | None = None,
+    population: int = 30,
+    contestants: int = 2,
+    distance: float = 0.1,
+) -> Iterator[State]:
+    """Evolve giant tours by PMX and OBX in turn, split each child and improve it by eight moves, 2,000 times.
+
+    A parent is the best of `contestants`. To join the `population`, a child must differ from every member in more
+    than the share `distance` of its links, or be the best yet.
+
+    >>> from vrpfn.io import case
+    >>> *_, state = bolanos(Key(1), case("karagul-sample-1"), stop=iterations(20))
+    >>> state.objective
+    2222.0
+    """
+    refuse("bolanos", instance, "makespan")
+    moves = shift(1), shift(2), shift(3), swap(1, 1), swap(2, 1), swap(2, 2), rotate(), two_opt()
+    search = evolve(
+        chain(reinsert(), descend(*moves)),  # reinsertion acts only where no cut of the tour serves everyone
+        founders=partial(_founders, size=within(population, "population", 1)),
+        select=tournament(within(contestants, "contestants", 1)),
+        crossover=[partially_mapped_crossover, order_based_crossover],
+        split=limited_split(labels=20) if "limited_fleet" in instance.rules else optimal_split,
+        survive=chu_beasley(distance=distance),
+        stop=stop or iterations(2000),
+    )
+    return search.stream(key, instance, start or Solution())
+
+
+def _founders(key: Key, instance: Instance, *, size: int) -> Iterator[Tour | Solution]:
+    builds = zip(cycle([nearest_tour, random_tour, lin_kernighan]), map(key.fold, range(size)))
+    tours = (build(own, instance) for build, own in builds)
+    if instance.rules & {"limited_fleet", "missing_arcs", "split_service"}:
+        yield from tours  # to be completed as children are
+    else:  # a few at a time, so that a time limit is noticed
+        for batch in partition_all(max(1, min(16, 6000 // max(len(instance.customers), 1))), tours):
+            yield from batch_split(instance, batch)

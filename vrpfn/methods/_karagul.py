@@ -1,0 +1,65 @@
+"""Karagül (2014), "A new heuristic routing algorithm for fleet size and mix vehicle routing problem"."""
+
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import numpy as np
+
+from vrpfn.construct import savings_tour, sweep_tour
+from vrpfn.evaluation.batch import price_solutions
+from vrpfn.methods._refuse import refuse
+from vrpfn.model import Instance, Key, Solution, Tour
+from vrpfn.model._fields import within
+from vrpfn.search import State, until
+from vrpfn.search._stop import StopLike
+from vrpfn.split import karagul_split, ochi_split
+
+
+def karagul(
+    key: Key, instance: Instance, *, stop: StopLike | None = None, start: Solution | None = None, rounds: int = 1
+) -> Iterator[State]:
+    """Cut savings and sweep tours by the least spare capacity. Each of the `rounds` sweeps from new angles.
+
+    >>> from vrpfn.io import case
+    >>> [state.objective for state in karagul(Key(1), case("karagul-sample-2"))]
+    [3953.0]
+    """
+    return _method("karagul", karagul_split(instance), key, instance, stop, start, rounds)
+
+
+def ochi(
+    key: Key, instance: Instance, *, stop: StopLike | None = None, start: Solution | None = None, rounds: int = 1
+) -> Iterator[State]:
+    """As `karagul`, but cut by the least spare capacity times fixed cost.
+
+    >>> from vrpfn.io import case
+    >>> [state.objective for state in ochi(Key(1), case("karagul-sample-1"))]
+    [2423.0]
+    """
+    return _method("ochi", ochi_split(instance), key, instance, stop, start, rounds)
+
+
+def _method(
+    name: str,
+    split: Callable[[Tour], Solution],
+    key: Key,
+    instance: Instance,
+    stop: StopLike | None,
+    start: Solution | None,
+    rounds: int,
+) -> Iterator[State]:
+    largest = instance.demands.max(initial=0)
+    capacities = sorted({kind.capacity for kind in instance.vehicle_types if kind.capacity >= largest})
+    refuse(name, instance, "makespan", "limited_fleet", *([] if capacities else ["split_service"]))
+    rounds = within(rounds, "rounds", 1)
+    builds = list(product(capacities or [largest], (savings_tour, sweep_tour)))
+
+    def states(state: State) -> Iterator[State]:
+        for turn in map(key.fold, range(rounds)):
+            plans = [split(build(turn.fold(at), instance, capacity=size)) for at, (size, build) in enumerate(builds)]
+            prices = price_solutions(instance, plans)
+            state = state.advance(State.of(instance, plans[np.lexsort((prices.objective, prices.violation))[0]]))
+            yield state
+
+    stream = states(State.of(instance, start or Solution()))
+    return stream if stop is None else until(stop, stream)
