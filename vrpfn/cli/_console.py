@@ -51,7 +51,7 @@ def _write(stream: TextIO | None, texts: tuple[str, ...]) -> None:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        note(f"{'warning' if record.levelno >= logging.WARNING else 'note'}: {record.getMessage()}")
+        note(f"note: {record.getMessage()}")
 
 
 @contextmanager

@@ -1,10 +1,7 @@
 """`vrpfn solve` and `vrpfn demo`."""
 
 import json
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +11,7 @@ from vrpfn.cli._console import Status, note, say
 from vrpfn.cli._outputs import Outputs
 from vrpfn.cli._reading import Reading
 from vrpfn.cli._show import show_routes
-from vrpfn.cli._watch import watch
+from vrpfn.cli._watch import ctrl_c_noted, watch
 from vrpfn.evaluation import evaluate
 from vrpfn.io import case, read_solution
 from vrpfn.io._plans import check_holds
@@ -69,14 +66,23 @@ def _plan(
     run = Run(instance, method, start)
     if start is not None and not run.latest.feasible and not outputs.quiet:
         note(f"note: the plan in {request.start} is not feasible: {evaluate(instance, start).violations[0]}")
-    interrupted = watch(run, quiet=outputs.quiet, **budget)
+    result, interrupted = None, False
     try:
-        _deliver(run, outputs, interrupted=interrupted, clock=clock)
+        with ctrl_c_noted() as pressed:
+            interrupted = watch(run, pressed, quiet=outputs.quiet, **budget)
+            result = run.result(interrupted=interrupted)
+            outputs.write(
+                instance, result.solution, lower_bound=result.lower_bound, optimal=result.optimal, clock=clock
+            )
     except NoPlanError as failure:
-        note(*["interrupted"] * interrupted, f"error: {failure}")
+        note("interrupted before a feasible plan was found" if interrupted else f"error: {failure}")
         if failure.partial is not None:
             _offer(instance, failure.partial, outputs.for_partial_plan(), inputs, clock=clock)
         raise typer.Exit(Status.INTERRUPTED if interrupted else Status.NOT_FEASIBLE) from None
+    finally:
+        if result:  # if the disk has filled up meanwhile, the plan is at least on the screen
+            _show(result, quiet=outputs.quiet, clock=clock)
+    outputs.draw(instance, result.solution, clock=clock)
     if interrupted:
         raise typer.Exit(Status.INTERRUPTED)
 
@@ -93,32 +99,6 @@ def _parameter(setting: str) -> tuple[str, Any]:
         except ValueError:
             continue
     return name, text
-
-
-def _deliver(run: Run, outputs: Outputs, *, interrupted: bool, clock: bool) -> None:
-    result = None
-    try:
-        with _undisturbed():
-            result = run.result(interrupted=interrupted)
-            proof = {"lower_bound": result.lower_bound, "optimal": result.optimal}
-            outputs.write(result.instance, result.solution, clock=clock, **proof)
-    finally:
-        if result:  # if the disk has filled up meanwhile, the plan is at least on the screen
-            _show(result, quiet=outputs.quiet, clock=clock)
-    outputs.draw(result.instance, result.solution, clock=clock)
-
-
-@contextmanager
-def _undisturbed() -> Iterator[None]:
-    """An impatient second Ctrl-C must not lose the plan that the first one asked for."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _show(result: Result, *, quiet: bool, clock: bool) -> None:

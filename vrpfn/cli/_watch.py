@@ -1,9 +1,10 @@
 """Runs a search in a thread of its own, and shows its progress.
 
-Python raises Ctrl-C in the main thread only, and only between its own instructions. With that thread kept free, an
+Python handles Ctrl-C in the main thread only, and only between its own instructions. With that thread kept free, an
 interrupt is answered at once, even while the search is inside a compiler or a solver.
 """
 
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -24,13 +25,27 @@ class _Abandoned(BaseException):
     """Unwinds the search's thread."""
 
 
-def watch(run: Run, *, seconds: float | None, iterations: int | None, quiet: bool) -> bool:
+@contextmanager
+def ctrl_c_noted() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C raises nothing in here, so a second press cannot lose the plan; the function tells if it was pressed."""
+    presses: list[int] = []
+    previous = signal.getsignal(signal.SIGINT)
+    ours = callable(previous) and threading.current_thread() is threading.main_thread()
+    if ours:
+        signal.signal(signal.SIGINT, lambda code, frame: presses.append(code))
+    try:
+        yield lambda: bool(presses)
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, previous)
+
+
+def watch(run: Run, pressed: Callable[[], bool], *, seconds: float | None, iterations: int | None, quiet: bool) -> bool:
     """Search to the end or to Ctrl-C, and tell whether it was interrupted."""
-    abandoned, ended = threading.Event(), threading.Event()
     errors: list[BaseException] = []
 
     def heed(_: State) -> None:
-        if abandoned.is_set():
+        if pressed():
             raise _Abandoned
 
     def search() -> None:
@@ -38,23 +53,17 @@ def watch(run: Run, *, seconds: float | None, iterations: int | None, quiet: boo
             run.search(heed)
         except BaseException as error:
             errors.append(error)
-        finally:
-            ended.set()
 
     worker = threading.Thread(target=search, name="vrpfn-search", daemon=True)
-    try:
-        with progress_bar(run.method.name, quiet=quiet) as show:
-            worker.start()
-            while not ended.wait(_TICK):
-                show(_share_done(run, seconds, iterations), _standing(run))
-    except KeyboardInterrupt:
-        abandoned.set()
-        ended.wait(_GRACE)
-        return True
-    worker.join()
-    if errors:
+    with progress_bar(run.method.name, quiet=quiet) as show:
+        worker.start()
+        while worker.is_alive() and not pressed():
+            show(_share_done(run, seconds, iterations), _standing(run))
+            worker.join(_TICK)
+    worker.join(_GRACE)
+    if errors and not pressed():
         raise errors[0]
-    return False
+    return pressed()
 
 
 @contextmanager

@@ -115,20 +115,31 @@ def _draw_service(
     entries: list[tuple[Artist, str]] = []
     for position, bars in sorted(by_type.items()):
         patch = _bars(
-            ax, bars, 0.44, "service", facecolor=colour(position, 0.45), edgecolor=colour(position), linewidth=0.5
+            ax,
+            bars,
+            0.44,
+            "service",
+            facecolor=colour(position, 0.45),
+            edgecolor=colour(position),
+            linewidth=0.5,
+            zorder=2,
         )
         entries.append((patch, f"service by {short(instance.vehicle_types[position].id)}"))
     if len(visits) <= _MOST_LABELS and len(solution.routes) <= _MOST_NAMED_ROWS // 2:
-        free_from: dict[int, float] = defaultdict(lambda: -math.inf)
-        for visit in visits:
-            name, middle = instance.customers[visit.customer].id, (visit.start + visit.end) / 2
-            half = 0.0042 * length * len(short(name))  # about half the width of the name
-            if visit.end - visit.start > 2.2 * half:
-                write(ax, name, (middle, visit.row), ha="center", va="center_baseline")
-            elif middle - half > free_from[visit.row]:
-                write(ax, name, (middle, visit.row - 0.22), (0, 1), ha="center", va="bottom", fontsize=6.5)
-                free_from[visit.row] = middle + half
+        _name_visits(instance, visits, span, ax)
     return entries
+
+
+def _name_visits(instance: Instance, visits: list[_Visit], span: tuple[float, float], ax: Axes) -> None:
+    """A name goes inside its bar if it fits, or else above it, cut to the room before the next visit."""
+    letter = 4.4 * (span[1] - span[0]) / (ax.bbox.width * 72 / ax.figure.dpi)  # about its width, as a time
+    for visit, following in zip(visits, [*visits[1:], None], strict=False):
+        name = short(instance.customers[visit.customer].id, 22)
+        room = int(((following.start if following and following.order else span[1]) - visit.start) / letter)
+        if visit.end - visit.start > letter * (len(name) + 0.5):
+            write(ax, name, ((visit.start + visit.end) / 2, visit.row), ha="center", va="center_baseline")
+        elif room >= min(len(name), 4):
+            write(ax, short(name, room), (visit.start, visit.row - 0.22), (0, 1), va="bottom", fontsize=6.5)
 
 
 def _draw_windows(

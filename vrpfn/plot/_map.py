@@ -123,12 +123,22 @@ def _draw_regions(instance: Instance, points: Floats, ax: Axes) -> bool:
         outline = _outline(np.array(group), margin=0.025 * (float(np.ptp(points, axis=0).max()) or 1.0))
         ax.add_patch(Polygon(outline, zorder=1, gid="region", **_REGION))
         if len(members) <= _MOST_REGIONS:
-            # On the side away from the middle of the map, where routes are fewest.
-            outward = outline.mean(axis=0) - points.mean(axis=0) if len(members) > 1 else np.array([0.0, 1.0])
-            edge, (right, up) = outline[(outline @ outward).argmax()], 9 * outward / (np.hypot(*outward) or 1.0)
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "#70809070", "linewidth": 0.6}
-            write(ax, name, edge, (right, up), color="#506070", style="italic", ha="center", va="center", bbox=box)
+            spot = _clearest(outline, points)
+            away = spot - outline.mean(axis=0)
+            right, up = away / (np.hypot(*away) or 1.0) * [2.5 * len(short(name)) + 2, 7]  # just outside, in points
+            write(
+                ax, short(name), spot, (right, up), color="#506070", style="italic", ha="center", va="center", bbox=box
+            )
     return bool(members)
+
+
+def _clearest(outline: Floats, points: Floats) -> Floats:
+    """The spot on an outline's outer half that is furthest from any customer."""
+    spots = (outline + np.roll(outline, 1, axis=0)) / 2
+    middle = spots.mean(axis=0)
+    spots = spots[(spots - middle) @ (middle - points.mean(axis=0)) >= 0]
+    return max(spots, key=lambda spot: np.hypot(*(points - spot).T).min(), default=middle)
 
 
 def _outline(points: Floats, margin: float) -> Floats:

@@ -5,15 +5,14 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from vrpfn.model import Instance
 from vrpfn.model._fields import Floats
-from vrpfn.plot._style import INK, frame, write
+from vrpfn.plot._names import name_places
+from vrpfn.plot._style import INK, frame
 
 MOST_LABELS = 60
 _LANDMARKS = 200
-_HALO = [withStroke(linewidth=2.2, foreground="white")]  # keeps a name legible where a route crosses it
 
 
 def lay_out(instance: Instance, ax: Axes) -> Floats:
@@ -42,12 +41,9 @@ def draw_depots(instance: Instance, points: Floats, ax: Axes) -> Line2D:
     """Draw the depots, name every place if there are few, and return the depots' entry for a legend."""
     first = len(instance.depots)
     [squares] = ax.plot(*points[:first].T, "s", color=INK, markersize=8, markeredgecolor="white", zorder=5)
-    if first <= MOST_LABELS // 3:
-        for depot, point in zip(instance.depots, points, strict=False):
-            write(ax, depot.id, point, (6, -11), fontsize=8, fontweight="bold", path_effects=_HALO)
-    if len(instance.customers) <= MOST_LABELS:
-        for customer, point in zip(instance.customers, points[first:], strict=True):
-            write(ax, customer.id, point, (4, 4), path_effects=_HALO)
+    places = instance.depots + instance.customers * (len(instance.customers) <= MOST_LABELS)
+    if first <= MOST_LABELS:
+        name_places([place.id for place in places], points, ax, depots=first)
     return squares
 
 

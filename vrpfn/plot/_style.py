@@ -61,7 +61,7 @@ def short(name: str, most: int = 18) -> str:
 def write(ax: Axes, words: str, at: Any, offset: tuple[float, float] = (0, 0), **style: Any) -> None:
     """Put a name at a point. A `$` in it is a dollar, never the start of a formula."""
     options: dict[str, Any] = {"fontsize": 7, "color": INK, "zorder": 6, "parse_math": False} | style
-    ax.annotate(short(words), at, xytext=offset, textcoords="offset points", **options).set_in_layout(False)
+    ax.annotate(words, at, xytext=offset, textcoords="offset points", **options).set_in_layout(False)
 
 
 def frame(ax: Axes) -> None:

@@ -40,7 +40,7 @@ def route_table(
         "Load": bool(instance.demands.any()),
         "Length": True,
         "Cost": instance.objective == "cost",
-        "Leaves": bool(instance.rules & {"windows", "depot_windows"}),
+        "Leaves": any(report.departure > 0 for report in evaluation.routes),
         "Ends": time_matters(instance),
         "Customers": True,
     }
