@@ -67,6 +67,12 @@ def test_a_false_claim_of_feasibility_falls_back_on_an_earlier_plan(caplog):
         solve(SQUARE, method=replay(PARTIAL, feasible=True))
 
 
+def test_a_plan_that_the_method_turned_down_is_not_an_answer():
+    with pytest.raises(NoPlanError, match="a rule of the search's own"):
+        solve(SQUARE, method=replay(BEST, feasible=False))
+    assert solve(SQUARE, method=lambda key, instance: [State(best=BEST)]).objective == 14
+
+
 def test_the_objective_is_the_reference_evaluators():
     result = solve(SQUARE, method=replay(BEST, objective=1.0))
     assert result.objective == result.trace[-1][2] == 14

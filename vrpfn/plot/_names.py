@@ -34,5 +34,5 @@ def name_places(names: list[str], points: Floats, ax: Axes, *, depots: int) -> N
 def _on_paper(points: Floats, ax: Axes) -> Floats:
     """About where the points will be, in typographic points: the layout is fixed only when the figure is drawn."""
     spots = (points - points.min(axis=0)) * [1.0, float(ax.get_aspect())]
-    room = 0.9 * ax.bbox.size * 72 / ax.figure.dpi
+    room = 0.9 * np.array(ax.bbox.size) * 72 / ax.figure.dpi
     return spots / ((spots.max(axis=0) / room).max() or 1.0)

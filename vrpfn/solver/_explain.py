@@ -30,6 +30,8 @@ _OBSTACLES = {
 
 def explain(instance: Instance, attempts: list[Solution], *, proved: bool) -> NoPlanError:
     """The error for these failed attempts, with the largest partial plan that can be cut from one."""
+    if evaluate(instance, attempts[0]).feasible:
+        return NoPlanError(("the best attempt meets the instance's rules, but not a rule of the search's own",))
     attempt, partial = max(((a, trim(instance, a)) for a in attempts), key=lambda pair: len(pair[1].giant_tour))
     reasons = ["the search proved that the rules cannot all be met"] if proved else []
     if attempt.routes:

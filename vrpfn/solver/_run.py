@@ -111,20 +111,25 @@ class Run:
 
     def _best(self, latest: State, bound: float | None) -> tuple[Solution, Evaluation, _Find]:
         start = [_Find(0.0, self._first)] if self._first.feasible else []
-        claimed = list(reversed(self._finds)) or [_Find(self.seconds, latest)]
+        # A plan that its method has priced and turned down may break a rule of the user's own.
+        unjudged = [_Find(self.seconds, latest)] if latest.objective == math.inf else []
+        claimed = list(reversed(self._finds)) or unjudged
         checked = [self._first_feasible(claimed), self._first_feasible(start)]
         if passed := [entry for entry in checked if entry]:
             return min(passed, key=lambda entry: entry[1].objective)
-        attempts = [latest.best] if self.start is None else [latest.best, self.start]
+        attempts = [self._plan_of(latest)] + ([] if self.start is None else [self.start])
         raise explain(self.instance, attempts, proved=bound == math.inf)
+
+    def _plan_of(self, state: State) -> Solution:
+        try:
+            check_references(self.instance, state.best)
+        except InputError as error:
+            raise StepError(f"method {self.method.name!r} gave a broken plan: {error}") from None
+        return state.best
 
     def _first_feasible(self, finds: list[_Find]) -> tuple[Solution, Evaluation, _Find] | None:
         for find in finds:
-            try:
-                check_references(self.instance, find.state.best)
-            except InputError as error:
-                raise StepError(f"method {self.method.name!r} gave a broken plan: {error}") from None
-            plan = schedule(self.instance, find.state.best)
+            plan = schedule(self.instance, self._plan_of(find.state))
             report = evaluate(self.instance, plan)
             if report.feasible:
                 return plan, report, find
