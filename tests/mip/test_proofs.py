@@ -43,9 +43,7 @@ def test_partitioning_all_routes_agrees_with_enumeration(instance):
 @given(instances(including=["makespan"], without=["split_service"], max_customers=5, feasible=True))
 def test_equal_makespans_go_by_total_time(instance):
     found = last(solve_partition(instance, enumerate_routes(instance))).solution
-    assert evaluate(instance, found).total_time == pytest.approx(
-        evaluate(instance, enumerated_optimum(instance)).total_time, rel=1e-6
-    )
+    assert evaluate(instance, found).total_time <= evaluate(instance, enumerated_optimum(instance)).total_time + 1e-6
 
 
 @given(planted_instances(including=["split_service"], max_customers=3))

@@ -77,7 +77,7 @@ def test_dropping_columns_by_reduced_cost_loses_no_proof(monkeypatch, seed):
     instance = fleet_mix(Key(seed), 9)
     pool = enumerate_routes(instance)
     whole = last(solve_partition(instance, pool))
-    monkeypatch.setattr(_partition, "_COLUMNS", 5)
+    monkeypatch.setattr(_partition, "_FIRST_COLUMNS", 5)
     reports = list(solve_partition(instance, pool))
     assert reports[-1].finished
     assert reports[-1].objective == pytest.approx(whole.objective)

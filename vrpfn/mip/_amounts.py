@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
 
 import attrs
 import numpy as np
 
+from vrpfn._kernels._step import Curried
 from vrpfn.bounds._tables import TIME_RULES
 from vrpfn.evaluation import evaluate, schedule
 from vrpfn.evaluation._schedule import _first_open, timing_of
@@ -50,10 +49,8 @@ def best_amounts(instance: Instance, solution: Solution) -> Solution:
 
 
 @attrs.frozen(repr=False)
-class _ChangeWindow:
-    def __call__(self, key: Key, instance: Instance, solution: Solution | None = None) -> Any:
-        if solution is None:
-            return partial(self, key, instance)
+class _ChangeWindow(Curried):
+    def _apply(self, key: Key, instance: Instance, solution: Solution) -> Solution:
         routes = schedule(instance, solution).routes
         starts = {c: start for route in routes for c, start in zip(route.customers, route.starts or (), strict=False)}
         moves = []
@@ -70,7 +67,7 @@ class _ChangeWindow:
         return "change_window()"
 
 
-def change_window() -> _ChangeWindow:
+def change_window() -> Curried:
     """A step that moves a random shared customer to another common window, if amounts can be found that allow it.
 
     >>> from vrpfn import VehicleType

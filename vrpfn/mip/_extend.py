@@ -57,9 +57,9 @@ def extend(
         Crew(r.vehicle_type, 1, (r.depot,), _reach(tables, r, free, new, breaks), partial(_arcs, r, arcs, breaks))
         for r, arcs in zip(solution.routes, firm, strict=True)
     ]
-    for before, route in pairwise([None, *idle]):
+    for at, route in enumerate(idle):
         kind, reach = route.vehicle_type, _reach(tables, route, free, new, breaks)
-        crews.append(Crew(kind, 1, instance.depots_of(kind), reach, twin=route == before))
+        crews.append(Crew(kind, 1, instance.depots_of(kind), reach, twin=route in idle[:at]))
     needed = np.isin(np.arange(len(tables.demand)), [*served, *new]).astype(float)
     spans = settled_windows(tables, solution, report, settled)
 

@@ -86,12 +86,13 @@ class Graph:
         self.setup = tables.service_time[self.customer]
         self.work = tables.work[self.kind[self.layer], self.customer]
 
-        tails, heads, first = [], [], 0
+        ends, first = [np.zeros((2, 0), dtype=np.int64)], 0
         for _, crew, _, customers in layers:
             stops, nodes = np.append(DEPOT, customers), np.append(DEPOT, first + np.arange(len(customers)))
-            tail, head = crew.arcs(stops) if crew.arcs else np.nonzero(~np.eye(len(stops), dtype=bool))
-            tails, heads, first = [*tails, nodes[tail]], [*heads, nodes[head]], first + len(customers)
-        self.tail, self.head = _joined(tails), _joined(heads)
+            pairs = crew.arcs(stops) if crew.arcs else np.nonzero(~np.eye(len(stops), dtype=bool))
+            ends.append(nodes[np.array(pairs)])
+            first += len(customers)
+        self.tail, self.head = np.hstack(ends)
         self.arc_layer = self.layer[np.maximum(self.tail, self.head)]
         self._measure()
         load = np.append(self.least * tables.demand[self.customer], 0.0)

@@ -17,10 +17,12 @@ from vrpfn.mip._highs import Budget, Found, optimum, search
 from vrpfn.mip._program import Program
 from vrpfn.mip._progress import Progress, bounded, offer
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
+from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
 
-_COLUMNS = 2000  # in a first integer solve
-_OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False}
+_FIRST_COLUMNS = 300  # HiGHS settles so few at its root, and each better plan then rules out more of the rest
+_MOST_VISITS = 80_000  # in a relaxation that need not prove anything; its time grows with about their square
+_OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 
 def recombine(
@@ -30,16 +32,18 @@ def recombine(
     start: Solution | None = None,
     seconds: float = math.inf,
     nodes: int | None = None,
+    columns: int = 2000,
 ) -> Solution | None:
     """The best plan found among the routes of `pool` and `start`, never worse than a feasible `start`; or `None`.
 
-    Only the 2,000 routes of least reduced cost enter the integer model; `solve_partition` goes on to a proof.
+    The pool's first routes, up to 80,000 visits, are priced, and ever more of those of least reduced cost enter the
+    integer model, up to `columns`. `solve_partition` uses them all.
 
     >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8), (-3, 4)])
     >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
     (0, 1, 2)
     """
-    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes)).stream()).solution
+    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), columns).stream()).solution
 
 
 def cover(
@@ -50,7 +54,7 @@ def cover(
     seconds: float = math.inf,
     nodes: int | None = None,
 ) -> Solution | None:
-    """Like `recombine`, but chosen routes may overlap, and double visits are then removed (Yakıcı 2017).
+    """The best plan from routes of the whole pool that may overlap, with double visits removed (Yakıcı 2017).
 
     >>> from vrpfn import VehicleType
     >>> ships = [VehicleType("ship", count=2, returns=False)]
@@ -58,7 +62,7 @@ def cover(
     >>> [route.customers for route in cover(instance, RoutePool([Route([0, 1]), Route([0, 2])])).routes]
     [(1,), (0, 2)]
     """
-    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), overlap=True).stream()).solution
+    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), None, overlap=True).stream()).solution
 
 
 def solve_partition(
@@ -76,7 +80,7 @@ def solve_partition(
     >>> end.objective, end.finished
     (20.0, True)
     """
-    return _Choice(instance, pool, start, Budget.of(seconds, nodes), prove=True).stream()
+    return _Choice(instance, pool, start, Budget.of(seconds, nodes), None).stream()
 
 
 class _Choice:
@@ -88,16 +92,20 @@ class _Choice:
         pool: RoutePool,
         start: Solution | None,
         budget: Budget,
+        most: int | None,
         *,
         overlap: bool = False,
-        prove: bool = False,
     ) -> None:
         if not isinstance(pool, RoutePool):
             raise InputError(f"expected a RoutePool, not {pool!r:.60}")
-        self.instance, self.budget, self.overlap, self.prove = instance, budget, overlap, prove
+        self.instance, self.budget, self.overlap = instance, budget, overlap
         self.tables, self.best = Tables(instance), offer(instance, Progress(), start)
         seeds = start.routes if start else ()
         self.routes = [route for route in seeds + pool.routes if route.customers]
+        self.most = len(self.routes) if most is None else fields.whole(most, "columns")
+        if most is not None:
+            visits = np.cumsum([len(route.customers) for route in self.routes[len(seeds) :]])
+            del self.routes[len(seeds) + np.searchsorted(visits, _MOST_VISITS, side="right") :]
         self.incumbent: Ints = np.arange(len(seeds) if self.best.solution else 0)  # positions in `routes`
         priced = price(self.tables, self.routes)
         kept = np.union1d(cheapest(self.tables, priced), self.incumbent)
@@ -146,7 +154,7 @@ class _Choice:
         relaxed = optimum(relaxation, budget.share(0.6), presolve="off")
         floor, extra = _reduced_costs(relaxation, columns, relaxed)
         yield (floor := math.inf if relaxed.bound == math.inf else floor)
-        order, size = np.argsort(extra, kind="stable"), _COLUMNS
+        order, size = np.argsort(extra, kind="stable"), min(_FIRST_COLUMNS, self.most)
         if relaxed.values is not None and np.allclose(relaxed.values, np.rint(relaxed.values), rtol=0, atol=1e-7):
             self._take(columns, relaxed.values)
         while floor < (ceiling := self._sum_of_incumbent(columns)) * (1 - 1e-9):
@@ -161,9 +169,9 @@ class _Choice:
                     self._take(core, found.values)
                 yield (bound := max(bound, min(found.bound, beyond)))
             stalled = bound < beyond * (1 - 1e-9) or (any_plan and self._sum_of_incumbent(columns) < math.inf)
-            if not self.prove or stalled or len(useful) <= size:
+            if stalled or size >= min(len(useful), self.most):
                 return
-            size *= 4
+            size = min(2 * size, self.most)
 
     def _sum_of_incumbent(self, columns: Columns) -> float:
         inside = np.isin(columns.source, self.incumbent)
