@@ -35,8 +35,11 @@ def bridged(arcs: Floats) -> Floats:
     return arcs if real.all() else np.where(real, arcs, (arcs[real].max(initial=0.0) + 1) * (max(arcs.shape) + 1))
 
 
-def is_symmetric(instance: Instance) -> bool:
-    return all(m is None or np.array_equal(m, m.T) for m in (instance.distances, instance.durations))
+def is_reversible(instance: Instance) -> bool:
+    """Whether every route is as good backwards as forwards."""
+    matrices = instance.distances, instance.durations
+    one_way = instance.rules & {"open_routes", "windows"}
+    return not one_way and all(matrix is None or np.array_equal(matrix, matrix.T) for matrix in matrices)
 
 
 def fleet(instance: Instance) -> list[VehicleType]:
@@ -99,10 +102,10 @@ def home_depots(instance: Instance) -> Ints:
     return depots[trips.argmin(axis=1)]
 
 
-def offsets(instance: Instance, homes: Ints) -> Floats:
-    """The (x, y) of every customer as seen from its depot."""
+def offsets(instance: Instance, customers: Ints, homes: Ints) -> Floats:
+    """The (x, y) of each of these customers as seen from its depot."""
     points = _flattened(instance) if instance.coordinates is None else instance.coordinates
-    found = points[len(instance.depots) :] - points[homes]
+    found = points[len(instance.depots) + customers] - points[homes]
     if instance.metric == "haversine" and instance.coordinates is not None:
         found[:, 0] = ((found[:, 0] + 180) % 360 - 180) * np.cos(np.radians(points[homes, 1]))
     return found

@@ -1,14 +1,29 @@
-"""Puts the customers of one route in a short order."""
+"""Puts the customers of a route, and the routes of a tour, in order."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from vrpfn.construct import _geometry as geometry
-from vrpfn.model import Instance
+from vrpfn.model import Instance, Tour
 from vrpfn.model._fields import Floats, Ints
 
 LONGEST = 120  # customers; ordering a route takes cubic time
+
+
+def round_the_depots(instance: Instance, routes: Sequence[tuple[int, Sequence[int]]], start: float = 0.0) -> Tour:
+    """Pairs of a depot and its route as one tour: depot by depot, and anticlockwise from the bearing `start`."""
+    if not routes:
+        return ()
+    depots, sizes = np.array([(depot, len(customers)) for depot, customers in routes]).T
+    visits = np.concatenate([customers for _, customers in routes])
+    points, firsts = geometry.offsets(instance, visits, np.repeat(depots, sizes)), sizes.cumsum() - sizes
+    # Routes that all turn one way end near where the next begins, so a cut in another place costs little.
+    (x1, y1), (x2, y2) = points[firsts].T, points[firsts + sizes - 1].T
+    turned = (x1 * y2 < x2 * y1) & geometry.is_reversible(instance)
+    order = np.lexsort((geometry.bearings(np.add.reduceat(points, firsts), start), depots))
+    return tuple(customer for at in order for customer in routes[at][1][:: -1 if turned[at] else 1])
 
 
 def in_order(instance: Instance, depot: int, returns: bool, customers: list[int]) -> list[int]:

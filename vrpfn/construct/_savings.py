@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from vrpfn.construct import _geometry as geometry
-from vrpfn.construct._ordering import in_order
+from vrpfn.construct._ordering import in_order, round_the_depots
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Ints
@@ -37,7 +37,7 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
     if not instance.customers:
         return ()
     homes = geometry.home_depots(instance)
-    reversible = geometry.is_symmetric(instance) and geometry.routes_return(instance)
+    reversible = geometry.is_reversible(instance)
     chains = [_Chain([at], customer.demand, customer.region) for at, customer in enumerate(instance.customers)]
     for tail, head in _joins(key.fold(0), instance, homes, noise):
         front, back = chains[tail], chains[head]
@@ -53,7 +53,10 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
                 chains[customer] = kept
             kept.customers = front.customers + back.customers
             kept.load, kept.region = front.load + back.load, front.region or back.region
-    return _round_the_depots(key.fold(1), instance, homes, list(dict.fromkeys(chains)), reversible)
+    returns = geometry.routes_return(instance)
+    joined = [(homes[chain.customers[0]], chain.customers) for chain in dict.fromkeys(chains)]
+    routes = [(depot, in_order(instance, depot, returns, customers)) for depot, customers in joined]
+    return round_the_depots(instance, routes, 360 * key.fold(1).uniform())
 
 
 def _may_join(front: _Chain, back: _Chain, limit: float) -> bool:
@@ -75,17 +78,3 @@ def _joins(key: Key, instance: Instance, homes: Ints, noise: float) -> Iterator[
     useful = random.permutation(np.flatnonzero((savings >= 0) & (homes[tails] == homes[heads])))
     order = useful[np.argsort(-savings[useful] * random.uniform(1 - noise, 1 + noise, len(useful)), kind="stable")]
     return zip(tails[order].tolist(), heads[order].tolist(), strict=True)
-
-
-def _round_the_depots(key: Key, instance: Instance, homes: Ints, chains: list[_Chain], reversible: bool) -> Tour:
-    points = geometry.offsets(instance, homes)
-    centres = np.array([points[chain.customers].mean(axis=0) for chain in chains])
-    bearings = geometry.bearings(centres, 360 * key.uniform())
-    returns = geometry.routes_return(instance)
-    tour: list[int] = []
-    for at in np.lexsort((bearings, [homes[chain.customers[0]] for chain in chains])):
-        route = in_order(instance, homes[chains[at].customers[0]], returns, chains[at].customers)
-        (x1, y1), (x2, y2) = points[route[0]], points[route[-1]]
-        # Routes that all turn one way end near where the next begins, so a cut in another place costs little.
-        tour += reversed(route) if reversible and x1 * y2 < x2 * y1 else route
-    return tuple(tour)

@@ -23,7 +23,7 @@ def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, a
     limit = geometry.load_limit(instance, capacity)
     start = 360 * key.uniform() if angle is None else fields.real(angle, "angle")
     homes = geometry.home_depots(instance)
-    points = geometry.offsets(instance, homes)
+    points = geometry.offsets(instance, np.arange(len(homes)), homes)
     regions = np.unique([customer.region or "" for customer in instance.customers], return_inverse=True)[1]
     order = np.lexsort((np.hypot(*points.T), geometry.bearings(points, start), regions, homes))
     groups = list(zip(homes.tolist(), regions.tolist(), strict=True))

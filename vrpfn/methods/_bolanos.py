@@ -22,14 +22,15 @@ def bolanos(
     *,
     stop: StopLike | None = None,
     start: Solution | None = None,
-    population: int = 30,
+    population: int = 15,
     contestants: int = 2,
     distance: float = 0.1,
+    neighbours: int = 10,
 ) -> Iterator[State]:
-    """Evolve giant tours by PMX and OBX in turn, split each child and improve it by eight moves, 2,000 times.
+    """Evolve giant tours by PMX and OBX in turn, split each child and improve it by eight moves, 1,000 times.
 
     A parent is the best of `contestants`. To join the `population`, a child must differ from every member in more
-    than the share `distance` of its links, or be the best yet.
+    than the share `distance` of its links, or be the best yet. Moves pair a customer with its `neighbours` nearest.
 
     >>> from vrpfn.io import case
     >>> *_, state = bolanos(Key(1), case("karagul-sample-1"), stop=iterations(20))
@@ -39,13 +40,15 @@ def bolanos(
     refuse("bolanos", instance, "makespan")
     moves = shift(1), shift(2), shift(3), swap(1, 1), swap(2, 1), swap(2, 2), rotate(), two_opt()
     search = evolve(
-        chain(reinsert(), descend(*moves)),  # reinsertion acts only where no cut of the tour serves everyone
+        chain(
+            reinsert(), descend(*moves, neighbours=neighbours)
+        ),  # reinsertion acts only where no cut of the tour serves everyone
         founders=partial(_founders, size=within(population, "population", 1)),
         select=tournament(within(contestants, "contestants", 1)),
         crossover=[partially_mapped_crossover, order_based_crossover],
         split=limited_split(labels=20) if "limited_fleet" in instance.rules else optimal_split,
         survive=chu_beasley(distance=distance),
-        stop=stop or iterations(2000),
+        stop=stop or iterations(1000),
     )
     return search.stream(key, instance, start or Solution())
 

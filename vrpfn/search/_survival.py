@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 import attrs
 import numpy as np
 
+from vrpfn.construct._ordering import round_the_depots
 from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.model._fields import Floats, within
 from vrpfn.search._state import State
@@ -29,9 +30,13 @@ class Individual:
 
     @classmethod
     def of(cls, instance: Instance, solution: Solution) -> Individual:
-        """Price a plan. Customers that it leaves out come last in the tour, so that any two tours can be crossed."""
+        """Price a plan. Its tour goes round each depot in turn, so that like plans have like tours to cross.
+
+        Customers that the plan leaves out come last.
+        """
         state = State.of(instance, solution)
-        return cls(tuple(dict.fromkeys((*solution.giant_tour, *range(len(instance.customers))))), state)
+        served = round_the_depots(instance, [(route.depot, route.customers) for route in solution.routes])
+        return cls(tuple(dict.fromkeys((*served, *range(len(instance.customers))))), state)
 
     @property
     def solution(self) -> Solution:

@@ -67,7 +67,7 @@ def _cut(residual: Callable[[VehicleType, float], float], instance: Instance, to
 
 
 def _fullest_routes(instance: Instance, used: Counter[int], tour: Tour) -> Iterator[Route]:
-    """For each vehicle type that is left, its longest route over the head of the tour, from each depot that allows it."""
+    """For each vehicle type that is left, its longest route over the tour's head, from each depot that allows it."""
     for at, kind in enumerate(instance.vehicle_types):
         if kind.count is not None and used[at] >= kind.count:
             continue
