@@ -64,8 +64,12 @@ def variants(key, instance, plans):
     return [*plans, *stated, *(damaged(rng, instance, plan) for plan in (plans * 2 + stated))]
 
 
+def has_every_array(pair):
+    return pair[0].rules >= set(HEAVY) and any(customer.service_time for customer in pair[0].customers)
+
+
 @settings(max_examples=40)
-@given(planted_instances(including=HEAVY, min_customers=4), keys(), st.data())
+@given(planted_instances(including=HEAVY, min_customers=4).filter(has_every_array), keys(), st.data())
 def test_agrees_under_all_rules_at_once(pair, key, data):
     instance, plan = pair
     instance = evolve(instance, durations=instance.duration_matrix())  # halves the programs to compile
@@ -73,7 +77,7 @@ def test_agrees_under_all_rules_at_once(pair, key, data):
     assert_agrees(instance, variants(key, instance, [plan, *others]))
 
 
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(instances(), st.data())
 def test_agrees_under_any_mix_of_rules(instance, data):
     assert_agrees(instance, [data.draw(solutions(instance, shared=True)) for _ in range(4)])

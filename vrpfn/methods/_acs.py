@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from typing import Any, cast
 
 import attrs
 
+from vrpfn.accept import anneal
 from vrpfn.ants import Pheromone, build_colony, global_update, initial_pheromone
 from vrpfn.methods._refuse import refuse
 from vrpfn.model import InputError, Instance, Key, Solution
-from vrpfn.moves import insert_regret, shift, swap, unserved
-from vrpfn.search import State, descend, idle, until
+from vrpfn.moves import insert_regret, reinsert, remove_strings, shift, swap, unserved
+from vrpfn.search import State, chain, descend, idle, iterate, iterations, target, until
 from vrpfn.search._stop import StopLike
+
+_FEASIBLE = target(1e15)
 
 
 @attrs.frozen(kw_only=True)
@@ -33,11 +37,13 @@ def acs(
     rho: float = 0.1,
     q0: float = 0.9,
     reinforce: str = "best",
+    repair: int = 2000,
 ) -> Iterator[ColonyState]:
     """Build a colony, improve its best ant by insert and swap moves, and lay trail, until ten generations are idle.
 
     Each state holds the `Pheromone` as `trails`. `reinforce` names the plan that lays trail: the "best" so far, or
-    that of the "generation".
+    that of the "generation". Until some plan is feasible, up to `repair` steps of ruin and recreate make room for the
+    customers whom the best ant leaves out.
 
     >>> from vrpfn.io import case
     >>> *_, last = acs(Key(1), case("karagul-sample-1"))
@@ -50,22 +56,23 @@ def acs(
         raise InputError(f"reinforce must be one of best, generation, not {reinforce!r:.40}")
     colony_of = partial(build_colony, ants=ants, alpha=alpha, beta=beta, rho=rho)
     improve = descend(shift(1), swap(1, 1))
-
-    def complete(key: Key, plan: Solution) -> Solution:
-        return insert_regret()(key, instance, plan) if unserved(instance, plan) else plan
+    mend = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(repair) | _FEASIBLE, relax=0.5)
 
     def generations() -> Iterator[ColonyState]:
         nearest_neighbours = colony_of(key.fold(0), instance, initial_pheromone(instance), q0=1)
         pheromone = initial_pheromone(instance, cost=nearest_neighbours.costs[nearest_neighbours.unserved.argmin()])
-        state = ColonyState(trails=pheromone).advance(State.of(instance, nearest_neighbours.best), iterations=0)
-        state = state.advance(start and State.of(instance, start), iterations=0)
+        state: Any = ColonyState(trails=pheromone).advance(State.of(instance, nearest_neighbours.best), iterations=0)
+        state = state.advance(State.of(instance, start) if start else None, iterations=0)
         for number in count(1):
             yield state
             build, insert, search = key.fold(number).split(3)
             colony = colony_of(build, instance, state.trails, q0=q0)
-            found = State.of(instance, improve(search, instance, complete(insert, colony.best)))
+            plan = colony.best
+            if unserved(instance, plan):
+                plan = (insert_regret() if state.feasible else chain(insert_regret(), mend))(insert, instance, plan)
+            found = State.of(instance, improve(search, instance, plan))
             state = state.advance(found)
             leader = state.best if reinforce == "best" else found.best
             state = attrs.evolve(state, trails=global_update(instance, leader, colony.pheromone, rho=rho))
 
-    return until(idle(10) if stop is None else stop, generations())
+    return cast(Iterator[ColonyState], until(idle(10) if stop is None else stop, generations()))

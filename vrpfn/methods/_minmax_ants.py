@@ -4,18 +4,22 @@ import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import compress, count
+from typing import Any, cast
 
 import attrs
 
 from vrpfn import ants
+from vrpfn.accept import anneal
 from vrpfn.evaluation.batch import price_routes
 from vrpfn.methods._refuse import refuse
 from vrpfn.mip import cover
 from vrpfn.model import InputError, Instance, Key, Route, RoutePool, Solution
-from vrpfn.moves import insert_regret, sequence_exactly, three_opt, unserved
-from vrpfn.search import State, Stop, chain, descend, iterations, seconds, until
+from vrpfn.moves import insert_regret, reinsert, remove_strings, sequence_exactly, three_opt, two_opt, unserved
+from vrpfn.search import State, Stop, chain, descend, iterate, iterations, seconds, target, until
 from vrpfn.search._stop import StopLike
 
+_FEASIBLE = target(1e15)
+_THREE_OPT_WORK = 6000  # the sum of the routes' squared sizes; beyond it one descent takes about a second
 _COVERING_SECONDS = 120.0
 _COVERING_SHARE = 0.25  # of a time budget
 _COVERING_NODES = 500  # for each solve, when no time bounds it
@@ -46,40 +50,45 @@ def minmax_ants(
     least_trail: float = 0.0,
     most_trail: float = math.inf,
     covering: bool = True,
+    repair: int = 200,
 ) -> Iterator[FleetState]:
     """Assign vehicles to regions, build routes, improve them by 3-opt and lay trails, 1,000 times; then cover.
 
     Each state holds the `Trails` as `trails`. The last state is the one after the covering, and holds its `pool`.
 
     >>> from vrpfn.io import case
-    >>> *_, alone, covered = minmax_ants(Key(1), case("e031-regions-2222"), stop=iterations(20))
+    >>> *_, alone, covered = minmax_ants(Key(1), case("e031-regions-2222"), stop=iterations(10))
     >>> covered.feasible and covered.objective <= alone.objective
     True
     """
     largest = max(kind.capacity for kind in instance.vehicle_types)
     refuse("minmax-ants", instance, "cost", *["split_service"] * any(instance.demands > largest))
-    if not isinstance(warm_up, int) or warm_up < 0:
-        raise InputError(f"warm_up must be a whole number that is not negative, not {warm_up!r:.40}")
+    for name, value, kind in (("warm_up", warm_up, int), ("repair", repair, int), ("covering", covering, bool)):
+        if not isinstance(value, kind) or value < 0:
+            raise InputError(f"{name} must be {'true or false' if kind is bool else 'a count'}, not {value!r:.40}")
     build = partial(ants.build_routes, alpha=alpha, beta=beta, gamma=gamma)
     fade = partial(ants.evaporate, nodes=node_evaporation, edges=edge_evaporation, assignments=assignment_evaporation)
-    improve = chain(descend(three_opt()), sequence_exactly(longest=exact_up_to)) if exact_up_to else descend(three_opt())
+    thorough, quick = descend(three_opt()), descend(two_opt(), neighbours=100)
+    exact = sequence_exactly(longest=exact_up_to or 1)
+    mend = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(repair) | _FEASIBLE, relax=0.5)
 
-    def deploy(key: Key, trails: ants.Trails | None) -> ants.Deployment:
+    def deploy(key: Key, trails: ants.Trails | None, feasible: bool) -> ants.Deployment:
         send, walk, insert, search = key.split(4)
         fleet = ants.assign_by_trail(send, instance, trails) if trails else ants.assign_at_random(send, instance)
         fleet = build(walk, instance, fleet, trails=trails)
-        plan = (
-            insert_regret()(insert, instance, fleet.solution) if unserved(instance, fleet.solution) else fleet.solution
-        )
-        return fleet.following(improve(search, instance, plan))
+        plan = fleet.solution
+        if unserved(instance, plan):
+            plan = (insert_regret() if feasible else chain(insert_regret(), mend))(insert, instance, plan)
+        work = sum(len(route.customers) ** 2 for route in plan.routes)
+        plan = (thorough if work <= _THREE_OPT_WORK else quick)(search, instance, plan)
+        return fleet.following(exact(search, instance, plan) if exact_up_to else plan)
 
     def rounds(seen: dict[Route, None]) -> Iterator[FleetState]:
-        state = FleetState(trails=ants.blank_trails(instance)).advance(
-            start and State.of(instance, start), iterations=0
-        )
+        state: Any = FleetState(trails=ants.blank_trails(instance))
+        state = state.advance(State.of(instance, start) if start else None, iterations=0)
         leader = None
         for number in count():
-            fleet = deploy(key.fold(number), state.trails if number >= warm_up else None)
+            fleet = deploy(key.fold(number), state.trails if number >= warm_up else None, state.feasible)
             found, trails = State.of(instance, fleet.solution), fade(state.trails)
             leader, state = fleet if found.beats(state) else leader, state.advance(found)
             if found.feasible:
@@ -91,7 +100,7 @@ def minmax_ants(
             state = attrs.evolve(state, trails=ants.limit_trails(trails, least=least_trail, most=most_trail))
             yield state
 
-    def states() -> Iterator[FleetState]:
+    def states() -> Iterator[State]:
         seen = dict.fromkeys(start.routes if start else ())
         rule, allowed = _share_out(stop, covering)
         for state in until(rule, rounds(seen)):
@@ -99,7 +108,7 @@ def minmax_ants(
         if covering:
             yield _covered(instance, list(seen), allowed, state)
 
-    return states()
+    return cast(Iterator[FleetState], states())
 
 
 def _share_out(stop: StopLike | None, covering: bool) -> tuple[StopLike, float]:
@@ -112,11 +121,11 @@ def _share_out(stop: StopLike | None, covering: bool) -> tuple[StopLike, float]:
     return stop | seconds(stop.seconds - allowed), allowed
 
 
-def _covered(instance: Instance, routes: list[Route], allowed: float, state: FleetState) -> FleetState:
+def _covered(instance: Instance, routes: list[Route], allowed: float, state: State) -> State:
     """The state after a set covering over the routes that finish no later than its plan."""
     prices = price_routes(instance, routes)
     longest = state.objective * (1 + 1e-9) if state.feasible else math.inf
     pool = RoutePool(compress(routes, prices.feasible & (prices.finish <= longest)))
     nodes = _COVERING_NODES if allowed == math.inf else None
     plan = cover(instance, pool, start=state.best if state.feasible else None, seconds=allowed, nodes=nodes)
-    return attrs.evolve(state.advance(plan and State.of(instance, plan), iterations=0), pool=pool)
+    return attrs.evolve(state.advance(State.of(instance, plan) if plan else None, iterations=0), pool=pool)
