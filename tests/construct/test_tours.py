@@ -133,3 +133,9 @@ def test_no_reversal_shortens_a_petal_on_an_asymmetric_matrix():
 def test_a_bad_option_is_named(build, option, value):
     with pytest.raises(InputError, match=option):
         build(Key(1), scattered(5), **{option: value})
+
+
+@pytest.mark.parametrize("build", TOURS)
+def test_a_seed_in_place_of_a_key_is_refused(build):
+    with pytest.raises(InputError, match="Key"):
+        build(1, scattered(5))

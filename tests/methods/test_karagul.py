@@ -39,6 +39,14 @@ def test_further_rounds_repeat_under_a_key_and_stop_at_a_budget(method):
     assert list(method(Key(1), INSTANCE, stop=iterations(3))) == states[:1]
 
 
+def test_a_large_instance_gives_a_state_for_each_tour_and_the_same_plan(monkeypatch):
+    (batched,) = karagul(Key(1), INSTANCE)
+    monkeypatch.setattr(_karagul, "_LARGEST_BATCHED", 5)
+    *earlier, last = karagul(Key(1), INSTANCE)
+    assert {state.iteration for state in earlier} == {0}
+    assert (last.iteration, last.objective) == (1, pytest.approx(batched.objective))
+
+
 def test_a_better_start_is_kept():
     instance = case("karagul-sample-1")
     start = optimal_split(instance, (0, 1, 2, 3, 4, 5))

@@ -1,9 +1,11 @@
 import attrs
 import pytest
+from hypothesis import given, settings
 
 from vrpfn import InputError, Instance, Key, Solution, evaluate, generate
 from vrpfn.construct import nearest_tour, random_tour
 from vrpfn.split import _batch, batch_split, optimal_split
+from vrpfn.testing import instances, keys
 
 SCANNED = sorted(set(generate.RULES) - {"makespan", "several_windows"})
 
@@ -22,6 +24,12 @@ def test_it_equals_the_optimal_split_under_any_mix_of_rules(seed):
     rules = [rule for rule, draw in zip(SCANNED, Key(seed).numpy().random(len(SCANNED)), strict=True) if draw < 0.5]
     instance, plan = generate.planted(Key(seed), 12, rules=rules)
     assert_same_as_optimal_split(instance, [plan.giant_tour, *(random_tour(key, instance) for key in Key(1).split(8))])
+
+
+@settings(max_examples=100)
+@given(keys(), instances(without=["makespan", "several_windows"]))
+def test_it_equals_the_optimal_split_on_odd_matrices_and_hopeless_instances(key, instance):
+    assert_same_as_optimal_split(instance, [random_tour(own, instance) for own in key.split(3)])
 
 
 def test_the_scan_itself_finds_plans_for_many_long_tours(monkeypatch):

@@ -60,7 +60,7 @@ def improve_trip(arcs: Floats, after: Ints, before: Ints, trip: Ints, chain: Cha
 def _search(arcs: Floats, after: Ints, before: Ints, chain: Chain, least: float) -> None:
     """Follow the best links to the end; while that gains nothing, go back to other links of the first two levels."""
     depth, breadth = chain.links.shape[:2]
-    tried, level = np.zeros(depth, dtype=np.int64), np.int64(0)
+    tried, level = np.zeros(depth, dtype=np.int64), 0
     _list_links(arcs, after, before, chain, level, arcs[chain.paths[0, -1], chain.paths[0, 0]])
     while level >= 0:
         rank = tried[level]
@@ -93,7 +93,7 @@ def _list_links(arcs: Floats, after: Ints, before: Ints, chain: Chain, level: in
         i = position[stop]
         left = gain - arcs[stop, last] - (turned[-1] - turned[i + 1])
         if i < len(path) - 2 and left > 0 and not _was_added(chain, level, stop, path[i + 1]):
-            _offer(arcs, chain, level, i, np.int64(0), left + arcs[stop, path[i + 1]])
+            _offer(arcs, chain, level, i, 0, left + arcs[stop, path[i + 1]])
     for stop in after[last]:
         i = position[stop]
         if i == 0 or gain <= arcs[last, stop] or _was_added(chain, level, path[i - 1], stop):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from vrpfn._kernels._step import check_key
 from vrpfn.model import InputError, Key, Tour
 
 
@@ -30,7 +31,11 @@ def order_based_crossover(key: Key, first: Tour, second: Tour) -> Tour:
     (0, 1, 4, 3, 2, 5)
     """
     first, second = _parents(first, second)
-    picked = [customer for customer, draw in zip(second, key.numpy().random(len(second)), strict=True) if draw < 0.5]
+    picked = [
+        customer
+        for customer, draw in zip(second, check_key(key).numpy().random(len(second)), strict=True)
+        if draw < 0.5
+    ]
     moved, in_order = set(picked), iter(picked)
     return tuple(next(in_order) if customer in moved else customer for customer in first)
 
@@ -57,7 +62,7 @@ def cycle_crossover(key: Key, first: Tour, second: Tour) -> Tour:
     first, second = _parents(first, second)
     position = {customer: at for at, customer in enumerate(first)}
     child: dict[int, int] = {}
-    for at, draw in enumerate(key.numpy().random(len(first))):
+    for at, draw in enumerate(check_key(key).numpy().random(len(first))):
         parent = first if draw < 0.5 else second
         while at not in child:
             child[at] = parent[at]
@@ -73,5 +78,5 @@ def _parents(first: Iterable[int], second: Iterable[int]) -> tuple[Tour, Tour]:
 
 
 def _stretch(key: Key, size: int) -> tuple[int, int]:
-    start, last = sorted(int(part.uniform() * size) for part in key.split())
+    start, last = sorted(int(part.uniform() * size) for part in check_key(key).split())
     return start, min(last + 1, size)

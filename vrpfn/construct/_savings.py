@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from vrpfn._kernels._step import check_key
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._ordering import in_order, round_the_depots
 from vrpfn.model import Instance, Key, Tour
@@ -39,7 +40,7 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
     homes = geometry.home_depots(instance)
     reversible = geometry.is_reversible(instance)
     chains = [_Chain([at], customer.demand, customer.region) for at, customer in enumerate(instance.customers)]
-    for tail, head in _joins(key.fold(0), instance, homes, noise):
+    for tail, head in _joins(check_key(key).fold(0), instance, homes, noise):
         front, back = chains[tail], chains[head]
         if front is back or not _may_join(front, back, limit):
             continue

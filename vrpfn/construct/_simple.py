@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vrpfn._kernels._step import check_key
 from vrpfn.construct._geometry import lengths, neighbours
 from vrpfn.model import InputError, Instance, Key, Tour
 from vrpfn.model import _fields as fields
@@ -13,7 +14,7 @@ def random_tour(key: Key, instance: Instance) -> Tour:
     >>> sorted(random_tour(Key(1), Instance.from_arrays([(0, 0), (1, 0), (2, 0), (3, 0)])))
     [0, 1, 2]
     """
-    return tuple(key.numpy().permutation(len(instance.customers)).tolist())
+    return tuple(check_key(key).numpy().permutation(len(instance.customers)).tolist())
 
 
 def nearest_tour(key: Key, instance: Instance, *, first: int | None = None) -> Tour:
@@ -28,7 +29,7 @@ def nearest_tour(key: Key, instance: Instance, *, first: int | None = None) -> T
     if not size:
         return ()
     near, left = neighbours(instance, 16).tolist(), np.ones(size, dtype=bool)
-    tour = [int(key.uniform() * size) if first is None else int(first)]
+    tour = [int(check_key(key).uniform() * size) if first is None else int(first)]
     while len(tour) < size:
         here = tour[-1]
         left[here] = False

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vrpfn._kernels._step import check_key
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._ordering import LONGEST, in_order
 from vrpfn.model import Instance, Key, Tour
@@ -21,7 +22,7 @@ def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, a
     (2, 0, 1)
     """
     limit = geometry.load_limit(instance, capacity)
-    start = 360 * key.uniform() if angle is None else fields.real(angle, "angle")
+    start = 360 * check_key(key).uniform() if angle is None else fields.real(angle, "angle")
     homes = geometry.home_depots(instance)
     points = geometry.offsets(instance, np.arange(len(homes)), homes)
     regions = np.unique([customer.region or "" for customer in instance.customers], return_inverse=True)[1]

@@ -15,6 +15,8 @@ from vrpfn.search import State, chain, chu_beasley, descend, evolve, iterations,
 from vrpfn.search._stop import StopLike
 from vrpfn.split import batch_split, limited_split, optimal_split
 
+_LARGEST_BATCHED = 400  # customers; beyond it, waiting for a batch of tours would overrun a short time limit
+
 
 def bolanos(
     key: Key,
@@ -58,6 +60,8 @@ def _founders(key: Key, instance: Instance, *, size: int) -> Iterator[Tour | Sol
     tours = (build(own, instance) for build, own in builds)
     if instance.rules & {"limited_fleet", "missing_arcs", "split_service"}:
         yield from tours  # to be completed as children are
-    else:  # a few at a time, so that a time limit is noticed
-        for batch in partition_all(max(1, min(16, 6000 // max(len(instance.customers), 1))), tours):
+    elif len(instance.customers) > _LARGEST_BATCHED:
+        yield from map(optimal_split(instance), tours)
+    else:
+        for batch in partition_all(16, tours):
             yield from batch_split(instance, batch)

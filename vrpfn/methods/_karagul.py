@@ -1,7 +1,7 @@
-"""Karagül (2014), "A new heuristic routing algorithm for fleet size and mix vehicle routing problem"."""
+"""Savings and sweep tours, cut greedily for a fleet of any size and mix (Karagül 2014)."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from vrpfn.model._fields import within
 from vrpfn.search import State, until
 from vrpfn.search._stop import StopLike
 from vrpfn.split import karagul_split, ochi_split
+
+_LARGEST_BATCHED = 200  # customers; beyond it, waiting for a batch of tours would overrun a short time limit
 
 
 def karagul(
@@ -52,14 +54,22 @@ def _method(
     capacities = sorted({kind.capacity for kind in instance.vehicle_types if kind.capacity >= largest})
     refuse(name, instance, "makespan", "limited_fleet", *([] if capacities else ["split_service"]))
     rounds = within(rounds, "rounds", 1)
-    builds = list(product(capacities or [largest], (savings_tour, sweep_tour)))
+    constructions: list[Callable[..., Tour]] = [savings_tour, sweep_tour]
+    builds = list(product(capacities or [largest], constructions))
+    batch = len(builds) if len(instance.customers) <= _LARGEST_BATCHED else 1
+
+    def cheapest(plans: list[Solution]) -> Solution:
+        if len(plans) == 1:
+            return plans[0]
+        prices = price_solutions(instance, plans)
+        return plans[np.lexsort((prices.objective, prices.violation))[0]]
 
     def states(state: State) -> Iterator[State]:
         for turn in map(key.fold, range(rounds)):
-            plans = [split(build(turn.fold(at), instance, capacity=size)) for at, (size, build) in enumerate(builds)]
-            prices = price_solutions(instance, plans)
-            state = state.advance(State.of(instance, plans[np.lexsort((prices.objective, prices.violation))[0]]))
-            yield state
+            plans = (split(build(turn.fold(at), instance, capacity=size)) for at, (size, build) in enumerate(builds))
+            for done in range(batch, len(builds) + 1, batch):
+                found = State.of(instance, cheapest(list(islice(plans, batch))))
+                yield (state := state.advance(found, iterations=int(done == len(builds))))
 
     stream = states(State.of(instance, start or Solution()))
     return stream if stop is None else until(stop, stream)

@@ -24,13 +24,15 @@ Split = Callable[[Instance, Tour], Solution]
 Selection = Callable[[Key, Population], Individual]
 Survival = Callable[[Key, Population, Individual], Iterable[Individual]]
 
-_RANDOM_FOUNDERS = 25
+
+def _random_tours(key: Key, instance: Instance) -> Iterator[Tour]:
+    return (random_tour(own, instance) for own in key.split(25))
 
 
 def evolve(
     step: Step,
     *,
-    founders: Founders | None = None,
+    founders: Founders = _random_tours,
     select: Selection = tournament(),  # noqa: B008
     crossover: Crossover | Sequence[Crossover] = order_crossover,
     split: Split = optimal_split,
@@ -48,22 +50,21 @@ def evolve(
     41.0
     """
     crossovers = tuple(crossover) if isinstance(crossover, list | tuple) else (crossover,)
-    parts: list[tuple[str, Any]] = [("select", select), ("split", split), ("survive", survive)]
-    parts += [("crossover", each) for each in crossovers or [crossover]] + [("founders", founders)] * (
-        founders is not None
-    )
+    parts: list[tuple[str, Any]] = [("founders", founders), ("select", select)]
+    parts += [*(("crossover", each) for each in crossovers or [crossover]), ("split", split), ("survive", survive)]
     for name, part in parts:
         if not callable(part):
             raise InputError(f"{name} must be a function, not {part!r:.40}")
         if part in (tournament, chu_beasley, diverse_survivors):
             raise InputError(f"{name} takes a rule: call {part.__name__}() to make one")
-    return _Evolution(*check_steps((step,), "evolve"), founders, select, crossovers, split, survive, stop=stop)
+    (step,) = check_steps((step,), "evolve")
+    return _Evolution(step, founders, select, crossovers, split, survive, stop=stop)
 
 
 @attrs.frozen(repr=False)
 class _Evolution(Search):
     _step: Step
-    _founders: Founders | None
+    _founders: Founders
     _select: Selection
     _crossovers: tuple[Crossover, ...]
     _split: Split
@@ -93,9 +94,8 @@ class _Evolution(Search):
 
     def _first_population(self, key: Key, instance: Instance) -> Iterator[Individual]:
         make, improve = key.split()
-        if self._founders is None:
-            founders: Any = (random_tour(own, instance) for own in make.split(_RANDOM_FOUNDERS))
-        elif not isinstance(founders := self._founders(make, instance), Iterable):
+        founders = self._founders(make, instance)
+        if not isinstance(founders, Iterable):
             raise StepError(f"founders {name_of(self._founders)} returned {founders!r:.40}, not several tours or plans")
         for number, founder in enumerate(founders):
             if isinstance(founder, Solution):
@@ -131,7 +131,8 @@ class _Evolution(Search):
         names = ", ".join(map(name_of, self._crossovers))
         crossover = _Text(names if len(self._crossovers) == 1 else f"[{names}]")
         parts = {"select": self._select, "crossover": crossover, "split": self._split, "survive": self._survive}
-        return call_text("evolve", self._step, founders=self._founders, **parts, stop=self.stop)
+        founders = None if self._founders is _random_tours else self._founders
+        return call_text("evolve", self._step, founders=founders, **parts, stop=self.stop)
 
 
 class _Text(str):
