@@ -78,6 +78,10 @@ def test_a_plan_that_the_steps_cannot_complete_is_mended():
     assert last(stepwise_mip(Key(1), instance, step_size=1)).feasible
 
 
+def test_no_customers_need_no_routes():
+    assert last(stepwise_mip(Key(1), attrs.evolve(SMALL, customers=()))).feasible
+
+
 def test_what_it_cannot_honour_is_refused_at_the_call():
     with pytest.raises(UnsupportedRuleError, match=r"cost objective.*auto"):
         stepwise_mip(Key(1), attrs.evolve(SMALL, objective="cost"))

@@ -10,7 +10,7 @@ from toolz import last
 
 from vrpfn import Customer, Depot, Instance, Key, Route, Solution, VehicleType, evaluate
 from vrpfn.mip import best_amounts, change_window, solve_flow
-from vrpfn.testing import keys, planted_instances
+from vrpfn.testing import check_step, keys, planted_instances
 
 shared_plans = planted_instances(including=["split_service"], max_customers=5)
 
@@ -66,6 +66,10 @@ def test_the_flow_model_agrees_with_trying_every_pair_of_routes(pair):
     end = last(solve_flow(instance))
     assert end.finished
     assert end.objective == pytest.approx(min((r.objective for r in reports if r.feasible), default=math.inf), abs=1e-5)
+
+
+def test_changing_a_window_obeys_the_laws_of_steps():
+    check_step(change_window(), keeps_feasible=True, instances=shared_plans, examples=30)
 
 
 def two_fields():

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -46,3 +48,13 @@ def test_the_callers_own_highs_keeps_its_threads():
 
     with ThreadPoolExecutor(1) as thread:
         assert thread.submit(both).result() == ("kOptimal", True, "kOptimal")
+
+
+def test_python_exits_cleanly_in_the_middle_of_a_solve():
+    code = """
+from vrpfn import Key, generate, mip
+stream = mip.solve_flow(generate.minmax_windows(Key(1), 9))
+next(stream), next(stream), next(stream)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -87,8 +87,7 @@ def stepwise_mip(
 
     def improve(plan: Solution) -> Plans:
         left = solves.left if solves.budgeted else solves.timer(improve_seconds)
-        plan = Solution(routes := [attrs.evolve(route, starts=None) for route in plan.routes])
-        for at, route in enumerate(routes):
+        for at, route in enumerate(routes := plan.routes):
             plan = yield from _solved(reroute(instance, plan, [route], **limits(left(), 2 * len(routes) - at)))
             yield State.of(instance, plan)
         tried: set[tuple[Route, Route]] = set()
@@ -114,6 +113,8 @@ def stepwise_mip(
             effort = solves.effort(200_000, 0.95) | (lambda found: found.feasible)
             for found in auto(key, instance, start=state.best, stop=effort):
                 yield (state := found)
+        # The models find their own start times.
+        yield (state := State.of(instance, Solution(attrs.evolve(route, starts=None) for route in state.best.routes)))
         if state.feasible:
             yield from improve(state.best)
 

@@ -116,7 +116,7 @@ class Flow:
         if tables.timed:
             loose &= graph.time + (graph.setup + graph.least * graph.work)[graph.tail] <= _TELLING * graph.horizon
         counted, ones = np.bincount(graph.arc_layer, loose, layers) > 0, np.ones(len(demand))
-        self._carry("count", counted, 1.0 * np.bincount(graph.layer, minlength=layers), ones, self.visit, ones)
+        self._carry("count", counted, np.bincount(graph.layer, minlength=layers).astype(float), ones, self.visit, ones)
 
     def _carry(self, name: str, layers: Any, room: Floats, size: Floats, taken: Ints, least: Floats) -> None:
         """A commodity that leaves the depot, and of which each node of these layers takes `size` x `taken`."""

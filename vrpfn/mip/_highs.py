@@ -6,6 +6,7 @@ stays free to report progress and to take Ctrl-C.
 
 from __future__ import annotations
 
+import atexit
 import math
 import queue
 import threading
@@ -102,11 +103,18 @@ def search(
             news.put((_result(highs, program, unit), True))
         except Exception as error:
             news.put(error)
+        finally:
+            atexit.unregister(cancel)
+
+    def cancel(patience: float = 5.0) -> None:
+        highs.setOptionValue("time_limit", 0.0)  # a running solve reads this as it goes
+        worker.join(patience)
 
     highs.cbMipImprovingSolution.subscribe(improved)
     if watch:
         highs.cbMipInterrupt.subscribe(watched)
     worker = threading.Thread(target=run, name="vrpfn-highs", daemon=True)
+    atexit.register(cancel)  # a thread that comes back from HiGHS while Python shuts down aborts the process
     worker.start()
     try:
         while budget.seconds > -2 * _HEARTBEAT or not news.empty():
@@ -119,8 +127,7 @@ def search(
             if item[1]:
                 return
     finally:
-        highs.setOptionValue("time_limit", 0.0)  # a running solve reads this as it goes
-        worker.join(2 * _HEARTBEAT)
+        cancel(2 * _HEARTBEAT)
 
 
 def optimum(program: Program, budget: Budget, **options: Any) -> Found:
