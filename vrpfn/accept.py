@@ -47,7 +47,7 @@ def improving() -> Criterion:
     return Criterion("improving()", codes.IMPROVING)
 
 
-def anneal(*, start: float = 0.35, end: float = 0.004) -> Criterion:
+def anneal(*, start: float = 0.7, end: float = 0.015) -> Criterion:
     """Simulated annealing, cooling geometrically from `start` to `end` times the instance's scale.
 
     >>> [anneal()(Key(1), Context(progress=p, scale=20), 100.0, 101.0)[0] for p in (0.0, 1.0)]

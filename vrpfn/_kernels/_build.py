@@ -33,13 +33,14 @@ def _describe(w: Any, instance: Instance, tables: Tables) -> None:
     w.shortcuts = instance.distances is not None or instance.durations is not None
     w.makespan, w.sharing, w.windowed = "makespan" in rules, instance.split_service, "windows" in rules
     w.timed = bool(rules & {"makespan", "windows", "depot_windows", "max_duration"})
+    w.gapped = "missing_arcs" in rules
     w.walked = bool(rules & {"several_windows", "missing_arcs"})
     w.plain = not (w.windowed or w.walked or (w.timed and tables.durations.size))
     w.picky = bool(rules & {"skills", "regions"})
     w.synchronised = w.sharing and "several_windows" in rules
     w.mean_demand = float(instance.demands.mean()) if instance.demands.any() else 1.0
     vehicles = sum(count if kind.count is None else kind.count for kind in kinds)
-    w.weight = 0.5 / max(min(vehicles, count), 1) if w.makespan else 0.0
+    w.weight = 0.35 / max(min(vehicles, count), 1) if w.makespan else 0.0
     if w.makespan:
         opening = [opens for customer in instance.customers for opens, _ in customer.windows]
         opening += [depot.window[0] for depot in instance.depots]
@@ -71,6 +72,7 @@ def _add_kinds(memory: Memory, w: Any, instance: Instance, skills: list[str]) ->
             kind_at.append(index)
             kind.index, kind.family = index, (address(kinds[first]), len(members))
             kind.capacity, kind.longest, kind.slowness = source.capacity, source.max_duration, 1 / source.speed
+            kind.per_load = 1 / max(source.capacity, w.mean_demand)
             kind.home, kind.returns = depots[0] if len(depots) < w.depots else -1, source.returns
             kind.limited, kind.spare = source.count is not None, 2**60 if source.count is None else source.count
             kind.paces = span(memory.keep(np.array(_paces(source, skills))))
@@ -130,6 +132,7 @@ def _add_plan(memory: Memory, w: Any, visits: int, blanks: int) -> None:
     w.stale, w.misfits = span(memory.numbers(routes, np.int32)), span(memory.numbers(routes // 64 + 1, np.int64))
     w.offer, w.part = address(memory.struct(data.Offer)), address(memory.struct(data.Offer))
     w.draft, w.labels = address(memory.struct(data.Route)), span(memory.structs(data.Label, customers + 1))
+    w.shortlist = span(memory.structs(data.Entry, 256))
     w.table = span(memory.numbers(LONGEST_SEQUENCE << LONGEST_SEQUENCE, float))
     changes = memory.structs(data.Change, 2)
     w.changes = span(changes)

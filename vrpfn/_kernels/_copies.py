@@ -1,7 +1,7 @@
 """Saving and restoring the working plan, route by route, and passing plans to and from Python."""
 
 from vrpfn._kernels._codes import DONE, REPEATED, WRONG_AMOUNT
-from vrpfn._kernels._data import Copy, Route, Totals, Visit, Work
+from vrpfn._kernels._data import Copy, Route, Sheet, Totals, Visit, Work
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import measure
 from vrpfn._kernels._plan import assign, attach, clear, drop_last, open_route, station, tidy
@@ -28,7 +28,7 @@ def _write_sheet(copy: Copy, route: Route) -> None:
         else:
             note = copy.notes[copy.used]
             copy.used += 1
-        note.place, note.amount = visit.place, visit.amount
+        note.place, note.amount, note.leg = visit.place, visit.amount, visit.prev.leg
         note.next = NULL
         if sheet.first:
             sheet.last.next = note
@@ -52,13 +52,39 @@ def save(w: Work, copy: Copy) -> None:
     for i in range(copy.dirty_count):
         if copy.dirty[i] < w.count:
             _write_sheet(copy, w.routes[copy.dirty[i]])
-    copy.count, copy.totals = w.count, w.totals
+    copy.count, copy.unserved, copy.totals = w.count, w.unserved_count, w.totals
     _forget_changes(copy)
+
+
+@kernel
+def _relink(w: Work, route: Route, sheet: Sheet) -> None:
+    """Restore a route from the visits that its customers have now."""
+    assign(w, route, sheet.kind, sheet.depot)
+    before, note, route.count = route.head, sheet.first, 0
+    while note:
+        visit = note.place.visit
+        before.next, before.leg, visit.prev, visit.route = visit, note.leg, before, route
+        before, note = visit, note.next
+        route.count += 1
+    before.next, route.tail.prev = route.tail, before
 
 
 @kernel
 def restore(w: Work, copy: Copy) -> None:
     """Make the working plan equal to the copy."""
+    if w.sharing or w.unserved_count or copy.unserved or w.count != copy.count:
+        _rebuild(w, copy)
+    else:
+        for i in range(copy.dirty_count):
+            if copy.dirty[i] < w.count:
+                _relink(w, w.routes[copy.dirty[i]], copy.sheets[copy.dirty[i]])
+    tidy(w)
+    w.totals = copy.totals
+    _forget_changes(copy)
+
+
+@kernel
+def _rebuild(w: Work, copy: Copy) -> None:
     while w.count > copy.count:
         drop_last(w)
     for i in range(copy.dirty_count):
@@ -73,9 +99,6 @@ def restore(w: Work, copy: Copy) -> None:
         while note:
             attach(w, route.tail.prev, note.place, note.amount)
             note = note.next
-    tidy(w)
-    w.totals = copy.totals
-    _forget_changes(copy)
 
 
 @kernel
@@ -112,7 +135,7 @@ def load(w: Work) -> int:
     while w.count:
         drop_last(w)
     tidy(w)
-    w.totals = Totals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    w.totals = Totals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     at = 0
     while at < w.given:
         route = open_route(w, w.kinds[w.kind_at[w.numbers[at]]], w.places[w.numbers[at + 1]])

@@ -40,6 +40,7 @@ class Totals(NamedTuple):
     overloaded: float  # counts of routes
     late: float
     faults: float
+    penalty: float
 
 
 class Window(Struct):
@@ -80,7 +81,9 @@ class Kind(Struct):
     fixed: float
     rate: float
     longest: float
+    per_load: float  # 1 / capacity
     spare: int
+    toll: float  # the price of each vehicle beyond the count
     slowness: float
     family: Span[Kind]
     paces: Span[float]  # time per amount for each skill; negative if unable
@@ -110,27 +113,40 @@ class Visit(Struct):
 
 
 class Route(Struct):
-    seen: int
     kind: Kind
-    figures: Figures
-    value: float  # its cost, with the price of the rules that it breaks
+    room: float  # for more load
+    load_price: float
     upgrade: float  # what the cheapest larger vehicle would add
+    rebate: float  # the most that a shortcut could take off its penalty
     count: int
-    region: int
     head: Visit
     tail: Visit
-    index: int  # -1 for a draft or a blank
+    figures: Figures
+    value: float  # its cost, with the price of the rules that it breaks
     penalty: float
+    region: int
+    index: int  # -1 for a draft or a blank
+    seen: int  # the stamp of the last kernel to mark it
     floor: float  # for the customer being inserted: the least that it adds, in a vehicle of kind `offered`
     offered: Kind
     stale: bool
     changed: int  # the time of its last change
 
 
+class Entry(Struct):
+    """A visit, and the least that an insertion adds on its arc in, on its arc out, and on either."""
+
+    visit: Visit
+    inward: float
+    onward: float
+    bound: float
+
+
 class Note(Struct):
     next: Note
     place: Place
     amount: float
+    leg: float  # the distance from the visit before
 
 
 class Sheet(Struct):
@@ -148,6 +164,7 @@ class Copy(Struct):
 
     sheets: Span[Sheet]
     count: int
+    unserved: int
     notes: Span[Note]
     used: int
     free: Note
@@ -190,6 +207,8 @@ class Op(Struct):
     code: int
     a: float  # its parameters
     b: float
+    c: float
+    d: float
     parts: Span[Op]
     weight: float  # among the parts of a choice
     outcomes: Span[int]
@@ -234,7 +253,6 @@ class Pool(Struct):
     values: Span[float]
     rows: Span[Short]  # count, vehicle type, depot, customers
     width: int
-    margin: float
 
 
 class Work(Struct):
@@ -256,6 +274,7 @@ class Work(Struct):
     makespan: bool
     timed: bool  # whether time matters at all
     windowed: bool
+    gapped: bool  # missing arcs
     walked: bool  # several windows or missing arcs: a changed route must be followed visit by visit
     plain: bool  # the shortest detour in a route is also its best insertion
     picky: bool  # skills or regions
@@ -283,15 +302,25 @@ class Work(Struct):
     # The prices of broken rules.
     relaxed: bool
     load_price: float
+    strain: float  # overloading by some share costs this many times that share of the route's cost
+    load_pressure: float  # the two prices in the instance's own units
+    time_pressure: float
     time_price: float
     fault_price: float
-    ceiling: float  # finishing later than this costs extra
+    bar: float  # the makespan to beat
+    ceiling: float  # an insertion pays extra for finishing later than this
+    lending: bool  # whether vehicles beyond the counts can be had
 
     # Scratch space.
     seed: int
     stamp: int
     clock: int
     blink: float
+    upgrading: bool  # whether an insertion may call for a larger vehicle
+    investing: bool  # whether it may open a route of about the `wanted` size for the demand that is `left` to insert
+    wanted: Kind
+    left: float
+    shortlist: Span[Entry]
     offer: Offer
     part: Offer
     draft: Route

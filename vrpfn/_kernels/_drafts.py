@@ -3,7 +3,7 @@
 import math
 
 from vrpfn._kernels._data import Figures, Kind, Place, Route, Work
-from vrpfn._kernels._jit import kernel
+from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance, measure, worth
 from vrpfn._kernels._plan import station
 from vrpfn._kernels._structs import NULL
@@ -36,20 +36,25 @@ def extend_draft(w: Work, draft: Route, place: Place, amount: float) -> None:
     draft.count += 1
 
 
+@inlined
+def toll(w: Work, kind: Kind, own: Kind) -> float:
+    """What it adds to take a vehicle of this kind in place of `own`, if any: infinite if there is none to be had."""
+    if kind is own:
+        return 0.0
+    if not w.lending:
+        return 0.0 if kind.spare > 0 else math.inf
+    return (0.0 if kind.spare > 0 else kind.toll) - (own.toll if own and own.spare < 0 else 0.0)
+
+
 @kernel
 def cheapest_kind(w: Work, member: Kind, figures: Figures, own: Kind) -> Kind:
-    """Of `own` and the spare vehicles in `member`'s family, the best for these figures. There may be none."""
-    best, least = own, math.inf
-    if own and own.family[0] is member.family[0]:
-        least = worth(w, own, figures) * (1 - 1e-12)
-    else:
-        best = no_kind()
+    """Of `own` and the vehicles to be had in `member`'s family, the best for these figures. There may be none."""
+    best, least = no_kind(), math.inf
     for k in range(len(member.family)):
         kind = member.family[k]
-        if kind.spare > 0:
-            value = worth(w, kind, figures)
-            if value < least:
-                best, least = kind, value
+        value = worth(w, kind, figures) * (1 - 1e-12) if kind is own else worth(w, kind, figures) + toll(w, kind, own)
+        if value < least:
+            best, least = kind, value
     return best
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._accept import decide_alone
 from vrpfn._kernels._data import Judge
+from vrpfn._kernels._exact_cover import dive, partitions
 from vrpfn._kernels._memory import address, span
 from vrpfn._kernels._program import Program
 from vrpfn._kernels._step import Builtin, Criterion, Step, name_of
@@ -17,9 +18,15 @@ from vrpfn._kernels._tasks import perform
 from vrpfn._kernels._workspace import Workspace, lend
 from vrpfn.model import InputError, Instance, Key, Solution, StepError
 
-__all__ = ["Program", "lend", "perform", "run_criterion", "run_step"]
+__all__ = ["Program", "lend", "load_result", "partitions", "prepare", "run_criterion", "run_step"]
 
 FUEL = 1000  # about how many customers a long step looks at before Python gets a turn
+
+
+def prepare() -> None:
+    """Compile or load all kernels together, so that no later instance waits for one that the first did not need."""
+    perform()
+    dive()
 
 
 def run_step(step: Builtin, key: Key, instance: Instance, solution: Solution) -> Solution:

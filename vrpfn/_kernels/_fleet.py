@@ -15,7 +15,7 @@ from vrpfn._kernels._random import below, fold, fraction
 def refit(w: Work) -> None:
     """Give every route the cheapest vehicle of its family that is to be had."""
     for word in range((w.count + 63) >> 6):
-        bits, index = w.misfits[word], word << 6
+        bits, index = -1 if w.surplus else w.misfits[word], word << 6
         while bits and index < min(w.count, (word + 1) << 6):
             route = w.routes[index]
             if bits & 1 and route.count:

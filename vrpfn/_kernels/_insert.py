@@ -5,9 +5,10 @@ import math
 from vrpfn._kernels._data import Place, Work
 from vrpfn._kernels._fleet import refit, rehome
 from vrpfn._kernels._jit import kernel
-from vrpfn._kernels._offers import find_offer, reset_offer, take_offer, try_blank, try_route
+from vrpfn._kernels._nearby import find_offer
+from vrpfn._kernels._offers import reset_offer, take_offer, try_blank, try_route
 from vrpfn._kernels._plan import latest_finish
-from vrpfn._kernels._random import fold, fraction, uniform
+from vrpfn._kernels._random import below, fold, fraction, uniform
 from vrpfn._kernels._share import insert_shared
 from vrpfn._kernels._structs import NULL
 
@@ -51,9 +52,9 @@ def _queue(w: Work) -> int:
 
 @kernel
 def _prepare(w: Work, blink: float) -> None:
-    w.blink = blink
+    w.blink, w.upgrading, w.investing = blink, True, False
     if w.makespan:
-        w.ceiling = max(latest_finish(w), w.best_objective if w.relaxed and w.best_feasible else 0.0)
+        w.ceiling = w.bar if w.relaxed else latest_finish(w)
 
 
 @kernel
@@ -67,11 +68,18 @@ def _serve(w: Work, place: Place) -> None:
 
 
 @kernel
-def reinsert(w: Work, blink: float, rehoming: float) -> None:
+def reinsert(w: Work, blink: float, rehoming: float, upgrading: float, investing: float) -> None:
     _prepare(w, blink)
+    w.upgrading, w.investing, w.left = uniform(w) < upgrading, uniform(w) < investing, 1e-300
+    w.wanted = w.routes[below(w, w.count)].kind if w.count and uniform(w) < 0.5 else w.kinds[below(w, len(w.kinds))]
+    for i in range(w.unserved_count):
+        w.left += w.places[w.unserved[i]].demand
     for i in range(_queue(w)):
-        _serve(w, w.places[w.order[i]])
+        place = w.places[w.order[i]]
+        _serve(w, place)
+        w.left = max(w.left - place.demand, 1e-300)
     refit(w)
+    w.lending = False
     if len(w.blanks) > 1 and uniform(w) < rehoming:
         for i in range(w.stale_count):
             if w.routes[w.stale[i]].count:
@@ -83,13 +91,12 @@ def _regret(w: Work, place: Place, depth: int) -> float:
     """Rank a customer by its best price (depth 1) or by minus its regret. The best offer is left in `part`."""
     for k in range(depth):
         w.table[k] = w.absent
-    for r in range(w.count + 1):
+    for r in range(w.count + len(w.blanks)):
         reset_offer(w, w.table[depth - 1])
         if r < w.count:
             try_route(w, w.routes[r], place, place.demand)
         else:
-            for b in range(len(w.blanks)):
-                try_blank(w, w.blanks[b], place, place.demand)
+            try_blank(w, w.blanks[r - w.count], place, place.demand)
         if w.offer.before:
             k = depth - 1
             while k and w.table[k - 1] > w.offer.price:

@@ -9,19 +9,25 @@ from vrpfn._kernels._data import Work
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import breaches, objective, reprice
 from vrpfn._kernels._pool import collect
+from vrpfn._kernels._prices import PERIOD, open_prices, steer_prices
 from vrpfn._kernels._random import fold
 from vrpfn._kernels._steps import enter, run
 from vrpfn._kernels._structs import NULL
 
 _FRESH, _STEPPING, _SCORING, _JUDGED = range(4)
 _BEST, _BETTER, _ACCEPTED, _REJECTED = range(4)
-_PERIOD = 100  # iterations between two changes of the prices
+_LAST = 0.6  # the weight of the last finish, against that of all finishes past the bar
 
 
 @kernel
 def score(w: Work) -> float:
-    """What acceptance compares: the objective and the price of broken rules, and under makespan the other routes too."""
-    return objective(w) + w.weight * w.totals.finish + breaches(w) + w.extra + w.absent * w.vetoed
+    """What acceptance compares: the objective, the price of broken rules and, under makespan, the other routes."""
+    value = objective(w)
+    if w.makespan and w.relaxed:
+        value = _LAST * value + (1 - _LAST) * w.bar
+        for r in range(w.count):
+            value += (1 - _LAST) * max(w.routes[r].figures.finish - w.bar, 0.0)
+    return value + w.weight * w.totals.finish + breaches(w) + w.extra + w.absent * w.vetoed
 
 
 @kernel
@@ -57,18 +63,16 @@ def _note_best(w: Work) -> bool:
 def _scale(w: Work) -> float:
     """The mean cost of travel to a customer, by which acceptance rules fit themselves to the instance."""
     travel = w.totals.travel if w.totals.travel > 1e-9 * objective(w) else objective(w)
-    return (travel / w.count if w.makespan and w.count else travel) / max(w.customers - w.unserved_count, 1)
+    return (travel * 2 * w.weight if w.makespan else travel) / max(w.customers - w.unserved_count, 1)
 
 
 @kernel
 def begin(w: Work) -> None:
     """Start a search from the working plan."""
-    w.iteration, w.stage, w.fits, w.on_time = 0, _FRESH, 0, 0
+    w.iteration, w.stage = 0, _FRESH
     w.best_objective, w.best_tie, w.best_feasible = math.inf, math.inf, False
     if w.relaxed:
-        unit = max(objective(w) / max(w.customers, 1), 1e-9) if w.count else w.absent / (w.customers + 2) ** 2
-        w.load_price, w.fault_price = 4 * unit / w.mean_demand, w.absent / 4
-        w.time_price = 4.0 if w.makespan else 4 * unit * w.customers / w.totals.finish if w.totals.finish else 4.0
+        open_prices(w)
     reprice(w)
     save(w, w.kept)
     _note_best(w)
@@ -77,16 +81,9 @@ def begin(w: Work) -> None:
 
 
 @kernel
-def _adjusted(w: Work, price: float, met: int) -> float:
-    return min(max(price * (1.1 if met < w.aim * _PERIOD else 0.95), 1e-12), w.absent)
-
-
-@kernel
-def _adjust_prices(w: Work) -> None:
-    """Raise the price of a rule that too few plans have met lately, and lower it otherwise."""
+def _rescore(w: Work) -> None:
     if w.relaxed:
-        w.load_price, w.time_price = _adjusted(w, w.load_price, w.fits), _adjusted(w, w.time_price, w.on_time)
-        w.fits = w.on_time = 0
+        steer_prices(w)
     reprice(w)
     w.kept.totals, w.extra, w.vetoed = w.totals, w.current_extra, False
     w.judge.current = score(w)
@@ -110,13 +107,9 @@ def _conclude(w: Work) -> None:
     outcome = _REJECTED if not judge.verdict else _BETTER if better else _ACCEPTED
     hopeful = better or judge.verdict or w.makespan or w.totals.cost + w.extra < w.best_objective or not w.best_feasible
     _credit(w, _BEST if hopeful and _note_best(w) else outcome)
+    if w.pool.width and abs(judge.candidate - judge.current) > 1e-11 * judge.current:
+        collect(w, judge.candidate)
     if judge.verdict:
-        if w.pool.width and judge.candidate != judge.current and judge.candidate < judge.best * (1 + w.pool.margin):
-            whole = w.improved_at == w.iteration and w.count < 64
-            for i in range(w.count if whole else w.kept.dirty_count):
-                index = i if whole else w.kept.dirty[i]
-                if index < w.count:
-                    collect(w, w.routes[index], judge.candidate)
         save(w, w.kept)
         judge.current, w.current_extra = judge.candidate, w.extra + w.absent * w.vetoed
         judge.best = min(judge.best, judge.candidate)
@@ -125,8 +118,8 @@ def _conclude(w: Work) -> None:
     w.fits += w.totals.overloaded == 0
     w.on_time += w.totals.late == 0
     judge.iteration, judge.progress = w.iteration, min(judge.progress + w.pace, 1.0)
-    if w.iteration % _PERIOD == 0:
-        _adjust_prices(w)
+    if w.iteration % PERIOD == 0:
+        _rescore(w)
 
 
 @kernel

@@ -13,6 +13,17 @@ from vrpfn.model._metrics import EARTH_RADIUS
 _RADIAN = math.pi / 180
 
 
+@inlined
+def lesser(a: float, b: float) -> float:
+    """One instruction, where `min` takes several to handle NaN."""
+    return a if a < b else b
+
+
+@inlined
+def greater(a: float, b: float) -> float:
+    return a if a > b else b
+
+
 @kernel
 def _great_circle(a: Place, b: Place) -> float:
     across = math.cos(a.y * _RADIAN) * math.cos(b.y * _RADIAN) * math.sin((b.x - a.x) * _RADIAN / 2) ** 2
@@ -47,7 +58,7 @@ def leg_time(w: Work, kind: Kind, visit: Visit) -> float:
 
 @inlined
 def service(kind: Kind, place: Place, amount: float) -> float:
-    return place.service + amount * max(kind.paces[place.skill], 0.0)
+    return place.service + amount * greater(kind.paces[place.skill], 0.0)
 
 
 @inlined
@@ -58,13 +69,13 @@ def stay(kind: Kind, place: Place, amount: float) -> Stretch:
 @inlined
 def join(first: Stretch, between: float, second: Stretch) -> Stretch:
     gap = first.duration - first.lateness + between
-    wait = max(second.earliest - gap - first.latest, 0.0)
-    late = max(first.earliest + gap - second.latest, 0.0)
+    wait = greater(second.earliest - gap - first.latest, 0.0)
+    late = greater(first.earliest + gap - second.latest, 0.0)
     return Stretch(
         first.duration + second.duration + between + wait,
         first.lateness + second.lateness + late,
-        max(second.earliest - gap, first.earliest) - wait,
-        min(second.latest - gap, first.latest) + late,
+        greater(second.earliest - gap, first.earliest) - wait,
+        lesser(second.latest - gap, first.latest) + late,
     )
 
 
@@ -76,13 +87,18 @@ def overload(kind: Kind, figures: Figures) -> float:
 
 @inlined
 def overtime(kind: Kind, figures: Figures) -> float:
-    excess = figures.lateness + max(figures.duration - kind.longest, 0.0)
+    excess = figures.lateness + greater(figures.duration - kind.longest, 0.0)
     return excess if excess > SLACK + 1e-13 * figures.finish else 0.0
 
 
 @inlined
+def overload_price(w: Work, kind: Kind, length: float) -> float:
+    return w.load_price + w.strain * (kind.fixed + kind.rate * length) * kind.per_load
+
+
+@inlined
 def penalty(w: Work, kind: Kind, figures: Figures) -> float:
-    price = w.load_price * overload(kind, figures) + w.fault_price * figures.faults
+    price = overload_price(w, kind, figures.length) * overload(kind, figures) + w.fault_price * figures.faults
     return price + w.time_price * overtime(kind, figures) if w.timed else price
 
 
@@ -98,15 +114,16 @@ def measure(w: Work, route: Route) -> None:
     head, tail = route.head, route.tail
     head.leg = distance(w, head.place, head.next.place)
     tail.prev.leg = distance(w, tail.prev.place, tail.place)
-    length, load, faults, position, visit = 0.0, 0.0, 0.0, 0, head
+    faults = missing_arcs(w, route) if w.gapped else 0.0
+    kind, length, load, serving, position, visit = route.kind, 0.0, 0.0, 0.0, 0, head
     while visit is not tail:
         length += visit.leg
         visit = visit.next
         load += visit.amount
         position += 1
+        if w.timed:
+            serving += service(kind, visit.place, visit.amount)
         visit.length, visit.load, visit.position = length, load, position
-    if w.walked:
-        length, faults = _close_gaps(w, route)
     if w.picky:
         faults += _unfit_visits(route)
     if route.kind.home >= 0 and route.kind.home != head.place.index:
@@ -119,29 +136,22 @@ def measure(w: Work, route: Route) -> None:
     elif w.windowed:
         lateness, duration, finish, _ = _join_stretches(w, route)
     elif w.timed:
-        duration = _busy_time(w, route)
+        duration = serving + (_travel_time(w, route) if len(w.durations) else length * kind.slowness)
         finish = head.place.opens + duration
         lateness = max(finish - head.place.closes, 0.0)
     route.figures = Figures(length, load, lateness, duration, finish, faults)
 
 
-class _Gaps(NamedTuple):
-    length: float
-    missing: float
-
-
 @kernel
-def _close_gaps(w: Work, route: Route) -> _Gaps:
+def missing_arcs(w: Work, route: Route) -> float:
     """Count the missing arcs, and take their lengths as zero."""
-    length, missing, visit = 0.0, 0.0, route.head
-    while visit is not route.tail:
+    missing, visit = 0.0, route.head
+    while visit is not route.tail and route.count:
         if distance(w, visit.place, visit.next.place) == math.inf:
             visit.leg = 0.0
             missing += 1
-        length += visit.leg
         visit = visit.next
-        visit.length = length
-    return _Gaps(length, missing)
+    return missing
 
 
 @kernel
@@ -167,11 +177,10 @@ def _measure_backwards(w: Work, route: Route) -> None:
 
 
 @kernel
-def _busy_time(w: Work, route: Route) -> float:
-    kind, visit = route.kind, route.head.next
-    time = leg_time(w, kind, route.head)
+def _travel_time(w: Work, route: Route) -> float:
+    time, visit = 0.0, route.head
     while visit is not route.tail:
-        time += service(kind, visit.place, visit.amount) + leg_time(w, kind, visit)
+        time += leg_time(w, route.kind, visit)
         visit = visit.next
     return time
 
@@ -193,7 +202,7 @@ def _join_stretches(w: Work, route: Route) -> _Times:
         visit = visit.next
         here = stay(kind, visit.place, visit.amount)
         visit.ahead = join(ahead, between, here)
-        clock = max(clock + between, here.earliest) + here.duration
+        clock = greater(clock + between, here.earliest) + here.duration
     home = leg_time(w, kind, visit)
     whole = join(visit.ahead, home, tail.behind)
     while visit is not head and route.index >= 0:
@@ -214,16 +223,16 @@ def _walk(w: Work, route: Route, leaves: float) -> _Times:
         while visit.window < place.high and clock > place.windows[visit.window].closes + SLACK:
             visit.window += 1
         window = place.windows[visit.window]
-        wait = max(window.opens - clock, 0.0)
+        wait = greater(window.opens - clock, 0.0)
         if visit.prev is route.head:
             leaves += wait
         else:
             waits += wait
-        lateness += max(clock - window.closes, 0.0)
+        lateness += greater(clock - window.closes, 0.0)
         clock += wait + service(kind, place, visit.amount)
         visit.ahead = Stretch(clock - leaves - waits, lateness, 0.0, 0.0)
     clock += leg_time(w, kind, visit)
-    return _Times(lateness + max(clock - route.head.place.closes, 0.0), clock - leaves, clock, waits)
+    return _Times(lateness + greater(clock - route.head.place.closes, 0.0), clock - leaves, clock, waits)
 
 
 @kernel

@@ -3,16 +3,22 @@
 import math
 
 from vrpfn._kernels._data import SLACK, Figures, Kind, Place, Route, Visit, Work
-from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, no_kind
+from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, no_kind, toll
 from vrpfn._kernels._jit import inlined, kernel
-from vrpfn._kernels._measure import distance, join, measure, service, stay, travel, worth
+from vrpfn._kernels._measure import (
+    distance,
+    greater,
+    join,
+    lesser,
+    measure,
+    service,
+    stay,
+    travel,
+    worth,
+)
 from vrpfn._kernels._plan import appraise, assign, attach, open_route, settle, touch
-from vrpfn._kernels._random import below, uniform
+from vrpfn._kernels._random import uniform
 from vrpfn._kernels._structs import NULL
-
-_SHORT = 40  # a longer route is tried only beside the customer's neighbours
-_NEIGHBOURS = 24
-_OTHERS = 48  # how many routes are tried that pass no neighbour
 
 
 @kernel
@@ -54,6 +60,8 @@ def _walk_with(w: Work, before: Visit, place: Place, amount: float) -> Figures:
 def price_of(w: Work, route: Route, kind: Kind, figures: Figures) -> float:
     """What it adds to change a route to these figures."""
     price = worth(w, kind, figures) - route.value
+    if w.lending:
+        price += toll(w, kind, route.kind if route.index >= 0 else no_kind())
     if w.makespan:
         price += max(figures.finish - max(w.ceiling, route.figures.finish if route.count else 0.0), 0.0)
     return price
@@ -73,49 +81,60 @@ def may_visit(w: Work, route: Route, place: Place) -> bool:
 
 
 @inlined
-def size_up(w: Work, route: Route, place: Place, amount: float) -> None:
-    """Choose the vehicle that the route would need, and set the least that the visit would add."""
-    kind, old = route.kind, route.figures
-    route.floor, route.offered = 0.0, kind
-    excess = old.load + amount - kind.capacity
-    if not may_visit(w, route, place):
-        route.floor = math.inf
-    elif excess > SLACK:
-        route.floor = min(w.load_price * min(excess, amount), route.upgrade)
-        if route.floor < w.offer.price:
-            figures = Figures(old.length, old.load + amount, old.lateness, old.duration, old.finish, old.faults)
-            route.offered = cheapest_kind(w, kind, figures, kind)
-            route.floor = worth(w, route.offered, figures) - route.value
-    if w.shortcuts and (old.faults or old.lateness or old.duration > kind.longest):
-        route.floor -= route.penalty
+def floor_of(w: Work, route: Route, amount: float) -> float:
+    """The least that so much more load adds to a route."""
+    overloading = route.load_price * greater(lesser(amount - route.room, amount), 0.0)
+    return lesser(overloading, route.upgrade if w.upgrading else math.inf) - route.rebate
 
 
 @kernel
-def try_positions(w: Work, before: Visit, stop: Visit, place: Place, amount: float) -> None:
-    """Try the arcs from `before` up to `stop`. Only those whose detour is short enough are priced in full."""
+def size_up(w: Work, route: Route, place: Place, amount: float) -> None:
+    """Choose the vehicle that the route would need for a visit, and set the least that the visit would add."""
+    kind, old = route.kind, route.figures
+    route.floor, route.offered = floor_of(w, route, amount) if may_visit(w, route, place) else math.inf, kind
+    if route.floor < w.offer.price and amount > route.room and w.upgrading and route.upgrade < math.inf:
+        figures = Figures(old.length, old.load + amount, old.lateness, old.duration, old.finish, old.faults)
+        route.offered = cheapest_kind(w, kind, figures, kind)
+        route.floor = worth(w, route.offered, figures) - route.value + toll(w, route.offered, kind) - route.rebate
+
+
+@inlined
+def lateness_of(before: Visit, place: Place) -> float:
+    """The least lateness that a visit after `before` causes. Most positions are far too early or too late."""
+    leaves = before.ahead.earliest + before.ahead.duration - before.ahead.lateness
+    return greater(greater(leaves - place.closes, place.opens + place.service - before.next.behind.latest) - SLACK, 0.0)
+
+
+@inlined
+def try_arc(w: Work, before: Visit, place: Place, amount: float) -> None:
+    """Price a visit after `before` in full, in a route that has been sized up."""
     route, offer = before.route, w.offer
-    kind = route.offered
-    slope = kind.rate + w.weight * kind.slowness if w.plain else kind.rate
-    limit = (offer.price - route.floor) / slope
-    there = distance(w, before.place, place)
-    while before is not stop:
-        after = before.next
-        onwards = distance(w, place, after.place)
-        detour = there + onwards - before.leg
-        if (detour < limit or detour == math.inf) and (w.blink == 0 or uniform(w) >= w.blink):
-            price = price_of(w, route, kind, figures_with(w, before, place, amount))
-            if price < offer.price:
-                offer.price, offer.before, offer.kind = price, before, kind
-            limit = detour if w.plain else (offer.price - route.floor) / slope
-        before = after
-        there = onwards if w.symmetric else distance(w, before.place, place)
+    if w.blink == 0 or uniform(w) >= w.blink:
+        price = price_of(w, route, route.offered, figures_with(w, before, place, amount))
+        if price < offer.price:
+            offer.price, offer.before, offer.kind = price, before, route.offered
+
+
+@kernel
+def try_positions(w: Work, route: Route, place: Place, amount: float) -> None:
+    """Try every arc of a route. Only those whose detour is short enough are priced in full."""
+    before, slope, shortest = route.head, route.offered.rate, math.inf
+    while before is not route.tail:
+        detour = distance(w, before.place, place) + distance(w, place, before.next.place) - before.leg
+        bound = route.floor + (slope * detour if detour < math.inf else w.fault_price)
+        if w.windowed and not w.walked:
+            bound += w.time_price * lateness_of(before, place)
+        if bound < w.offer.price and (detour < shortest or not w.plain):
+            try_arc(w, before, place, amount)
+            shortest = detour
+        before = before.next
 
 
 @kernel
 def try_route(w: Work, route: Route, place: Place, amount: float) -> None:
     size_up(w, route, place, amount)
     if route.floor < w.offer.price:
-        try_positions(w, route.head, route.tail, place, amount)
+        try_positions(w, route, place, amount)
 
 
 @kernel
@@ -131,49 +150,6 @@ def try_blank(w: Work, blank: Route, place: Place, amount: float) -> None:
 def reset_offer(w: Work, price: float) -> None:
     w.offer.price = price
     w.offer.before = NULL
-
-
-@kernel
-def find_offer(w: Work, place: Place, amount: float, skipped: Route) -> None:
-    """Leave the best insertion found in `offer`: in the neighbours' routes, in some others, or in a new route."""
-    offer = w.offer
-    reset_offer(w, w.absent)
-    w.stamp += 1
-    stamp = w.stamp
-    if skipped:
-        skipped.seen, skipped.floor = stamp, math.inf
-    for i in range(min(len(place.near), _NEIGHBOURS)):
-        visit = w.places[place.near[i]].visit
-        while visit:
-            route = visit.route
-            fresh = route.seen != stamp
-            if fresh:
-                route.seen = stamp
-                size_up(w, route, place, amount)
-            if route.floor < offer.price:
-                if route.count > _SHORT:
-                    try_positions(w, visit.prev, visit.next, place, amount)
-                elif fresh:
-                    try_positions(w, route.head, route.tail, place, amount)
-            visit = visit.sibling
-    if place.alone < offer.price:
-        for b in range(len(w.blanks)):
-            try_blank(w, w.blanks[b], place, amount)
-    stranded = not offer.before
-    r = below(w, w.count) if w.count > _OTHERS else 0
-    for _ in range(w.count if stranded else min(w.count, _OTHERS)):
-        route = w.routes[r]
-        r = r + 1 if r + 1 < w.count else 0
-        if route.count > _SHORT or route.seen != stamp:
-            if route.seen != stamp:
-                size_up(w, route, place, amount)
-            if route.floor >= offer.price:
-                continue
-            if route.count <= _SHORT or stranded or (w.windowed and offer.price > place.remoteness * route.kind.rate):
-                try_positions(w, route.head, route.tail, place, amount)
-            else:
-                try_positions(w, route.head, route.head.next, place, amount)
-                try_positions(w, route.tail.prev, route.tail, place, amount)
 
 
 @kernel
@@ -193,5 +169,6 @@ def take_offer(w: Work, before: Visit, kind: Kind, place: Place, amount: float) 
         appraise(w, route)
     else:
         settle(w, route)
-    w.ceiling = max(w.ceiling, route.figures.finish)
+    if not w.relaxed:
+        w.ceiling = max(w.ceiling, route.figures.finish)
     return visit

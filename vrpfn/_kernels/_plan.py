@@ -6,9 +6,9 @@ step gives the same routes on a freshly loaded solution as in the middle of a se
 
 import math
 
-from vrpfn._kernels._data import Copy, Kind, Place, Route, Totals, Visit, Work
+from vrpfn._kernels._data import SLACK, Copy, Kind, Place, Route, Totals, Visit, Work
 from vrpfn._kernels._jit import inlined, kernel
-from vrpfn._kernels._measure import distance, measure, overload, overtime, penalty, worth
+from vrpfn._kernels._measure import distance, measure, overload, overload_price, overtime, penalty, worth
 from vrpfn._kernels._structs import NULL
 
 
@@ -27,6 +27,7 @@ def _book(w: Work, route: Route, sign: float) -> None:
             totals.overloaded + sign * (load > 0),
             totals.late + sign * (time > 0),
             totals.faults + sign * figures.faults,
+            totals.penalty + sign * route.penalty,
         )
 
 
@@ -55,6 +56,8 @@ def appraise(w: Work, route: Route) -> None:
     """Price the route from its figures, and note what other vehicles of its family would make of it."""
     kind, figures = route.kind, route.figures
     route.value, route.penalty, route.upgrade = worth(w, kind, figures), penalty(w, kind, figures), math.inf
+    route.room, route.load_price = kind.capacity - figures.load + SLACK, overload_price(w, kind, figures.length)
+    route.rebate = route.penalty - route.load_price * overload(kind, figures) if w.shortcuts else 0.0
     if len(kind.family) > 1:
         misfit = False
         for k in range(len(kind.family)):
@@ -255,7 +258,7 @@ def _agree_on_windows(w: Work) -> None:
 @kernel
 def reprice(w: Work) -> None:
     """Price every route anew, which also clears the rounding errors that the totals gather."""
-    w.totals = Totals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    w.totals = Totals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for r in range(w.count):
         appraise(w, w.routes[r])
         _book(w, w.routes[r], 1.0)
@@ -278,6 +281,7 @@ def objective(w: Work) -> float:
 def breaches(w: Work) -> float:
     """The price of all that the plan breaks: zero if it is feasible."""
     totals = w.totals
-    price = w.absent * w.unserved_count + w.fault_price * (totals.faults + w.surplus)
-    price += w.load_price * totals.overload if totals.overloaded else 0.0
-    return price + w.time_price * totals.overtime if totals.late else price
+    price = w.absent * w.unserved_count
+    for k in range(len(w.kinds) if w.surplus else 0):
+        price += max(-w.kinds[k].spare, 0) * (w.kinds[k].toll if w.relaxed else w.fault_price)
+    return price + totals.penalty if totals.overloaded or totals.late or totals.faults else price

@@ -4,9 +4,11 @@ from vrpfn._kernels._data import Route, Work
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._random import fold
 
+_MARGIN = 1.03  # of the best score so far
+
 
 @kernel
-def collect(w: Work, route: Route, merit: float) -> None:
+def _keep(w: Work, route: Route, merit: float) -> None:
     """Keep a feasible route that shares no customer, unless a route of a better plan has its row."""
     pool = w.pool
     if route.penalty or route.count + 3 > pool.width:
@@ -27,3 +29,14 @@ def collect(w: Work, route: Route, merit: float) -> None:
         pool.marks[row], pool.values[row] = mark, route.value
     if pool.marks[row] == mark:
         pool.merits[row] = min(pool.merits[row], merit)
+
+
+@kernel
+def collect(w: Work, merit: float) -> None:
+    """Keep the new routes of a good candidate, whether or not it is accepted, and all routes of a new best plan."""
+    if merit < w.judge.best * _MARGIN:
+        whole = w.improved_at == w.iteration and w.count < 64
+        for i in range(w.count if whole else w.kept.dirty_count):
+            index = i if whole else w.kept.dirty[i]
+            if index < w.count:
+                _keep(w, w.routes[index], merit)

@@ -34,7 +34,7 @@ class Program:
             op.code, op.outcomes = code_of(step), (counts + 32 * index, 4)
             op.parent = self.root + self._size * parents[index] if index else 0
             if isinstance(step, Builtin):
-                op.a, op.b = (*step._numbers, 0.0, 0.0)[:2]
+                op.a, op.b, op.c, op.d = (*step._numbers, 0.0, 0.0, 0.0, 0.0)[:4]
                 op.parts = self.root + self._size * firsts[index], len(step._parts)
                 for at, weight in enumerate(step._weights):
                     self.ops[firsts[index] + at].weight = weight

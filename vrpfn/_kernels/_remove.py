@@ -55,7 +55,7 @@ def remove_route(w: Work, candidates: int) -> None:
 
 @kernel
 def remove_strings(w: Work, mean: float, longest: float) -> None:
-    """Remove a string of visits from each of a few routes that pass near one customer (Christiaens and Vanden Berghe)."""
+    """Remove a string of visits from each of a few routes near one customer (Christiaens and Vanden Berghe)."""
     longest = min(longest, (w.customers - w.unserved_count) / w.count + 1)
     strings = int(uniform(w) * (4 * mean / (1 + longest) - 1) + 1)
     visit = random_visit(w)
@@ -85,7 +85,7 @@ def _remove_string(w: Work, visit: Visit, size: int) -> None:
     size = min(size, route.count)
     if 1 < size < route.count and uniform(w) < 0.5:
         kept = 1
-        while size + kept < route.count and uniform(w) > 0.1:
+        while size + kept < route.count and uniform(w) > 0.07:
             kept += 1
     position = min(visit.position, route.count)  # sharing may have shortened the route already
     first = max(1, position - size - kept + 1)

@@ -18,7 +18,7 @@ from vrpfn._kernels._workspace import Workspace
 from vrpfn.model import Instance, Key, Route, Solution, StepError
 from vrpfn.model._solution import plain_route
 
-_REINSERT = Builtin("reinsert()", codes.REINSERT)
+_REINSERT = Builtin("reinsert()", codes.REINSERT, (0.0, 0.0, 1.0))
 _POOLED_VISITS = 61
 
 
@@ -47,7 +47,7 @@ class Run:
         self._memory.keep(seat(self.judge, accept))
         rows, routes.width = 1 << (4 * pool).bit_length(), min(w.customers, _POOLED_VISITS) + 3 if pool else 0
         self._rows, self._merits = self._memory.numbers((rows, routes.width), np.int32), np.full(rows, math.inf)
-        routes.rows, routes.merits, routes.margin = span(self._rows), span(self._merits), 0.02
+        routes.rows, routes.merits = span(self._rows), span(self._merits)
         routes.marks, routes.values = (span(self._memory.numbers(rows, dtype)) for dtype in (np.int64, float))
         w.judge, w.pool, w.root, w.key = address(self.judge), address(routes), self.program.root, key.seed
         w.relaxed, w.aim = relax is not None, relax or 0.0
@@ -80,7 +80,8 @@ class Run:
     def routes(self, most: int) -> list[Route]:
         """The pooled routes, those of the best plans first."""
         order = np.argsort(self._merits, kind="stable")[: min(most, int(np.isfinite(self._merits).sum()))]
-        return [plain_route(tuple(row[3 : 3 + row[0]]), row[1], row[2], None) for row in self._rows[order].tolist()]
+        rows = self._rows[order, : 3 + self._rows[order, 0].max(initial=0)].tolist()
+        return [plain_route(tuple(row[3 : 3 + row[0]]), row[1], row[2], None) for row in rows]
 
     def outcomes(self) -> list[tuple[str, list[int]]]:
         program = self.program

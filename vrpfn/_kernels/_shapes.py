@@ -109,7 +109,7 @@ def _swap(w: Work, u: Visit, v: Visit, size: int, other_size: int) -> bool:
 
 @kernel
 def _reconnect(w: Work, u: Visit, v: Visit, third: int, way: int) -> bool:
-    """Cut after `u`, after `v` and `third` visits later. The bits of `way` reverse and exchange the two middle parts."""
+    """Cut after `u`, after `v` and `third` visits later. The bits of `way` reverse and swap the middle parts."""
     if u.route is not v.route or v.position + third > v.route.count or u.position >= v.position:
         return False
     end, change = _string_end(v, third + 1), _remake(w, u.route)
@@ -125,7 +125,7 @@ def _reconnect(w: Work, u: Visit, v: Visit, third: int, way: int) -> bool:
 
 @kernel
 def _exchange_tails(w: Work, u: Visit, v: Visit, crosswise: bool) -> bool:
-    """Cut two routes after `u` and `v`. Each head gets the other tail or, crosswise, the heads join and the tails do."""
+    """Cut two routes after `u` and `v`. Each head gets the other tail or, crosswise, the other head."""
     if u.route is v.route:
         return False
     first, second = _remake(w, u.route), _remake(w, v.route)
@@ -152,7 +152,7 @@ def _retype(w: Work, route: Route, kind: Kind) -> None:
 
 @kernel
 def _rotate(w: Work, u: Visit, blank: Route) -> bool:
-    """The route begins at `u`, from the blank's depot. A vehicle that is tied to a depot gives way to one from there."""
+    """The route begins at `u`, from the blank's depot. A vehicle tied to its depot gives way to one from there."""
     route, change = u.route, _remake(w, u.route)
     moves = blank.head.place is not route.head.place
     change.kind, change.depot = blank.kind, blank.head.place

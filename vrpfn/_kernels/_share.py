@@ -5,7 +5,8 @@ import math
 from vrpfn._kernels._data import SLACK, Kind, Place, Route, Visit, Work
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import overload, overtime
-from vrpfn._kernels._offers import figures_with, find_offer, may_visit, price_of, reset_offer, take_offer, try_positions
+from vrpfn._kernels._nearby import find_offer
+from vrpfn._kernels._offers import figures_with, may_visit, price_of, reset_offer, take_offer, try_positions
 from vrpfn._kernels._plan import detach, has_room, settle, touch
 from vrpfn._kernels._random import uniform
 from vrpfn._kernels._structs import NULL
@@ -22,7 +23,7 @@ def _try_part(w: Work, route: Route, kind: Kind, place: Place, left: float) -> N
         return
     route.floor, route.offered = 0.0, kind
     reset_offer(w, w.part.price / w.part.amount * room)
-    try_positions(w, route.head, route.tail, place, least if pace > 0 else room)
+    try_positions(w, route, place, least if pace > 0 else room)
     before = w.offer.before
     if not before:
         return

@@ -27,7 +27,7 @@ def _grow(w: Work, stop: int) -> bool:
     else:
         extend_draft(w, draft, place, place.demand)
         measure(w, draft)
-    capacity, longest, give = 0.0, 0.0, 1.15 if w.relaxed else 1 + 1e-12
+    capacity, longest, give = 0.0, 0.0, 1.3 if w.relaxed else 1 + 1e-12
     for k in range(len(kind.family)):
         capacity, longest = max(capacity, kind.family[k].capacity), max(longest, kind.family[k].longest)
     if draft.figures.load > capacity * give + SLACK or distance(w, last.place, place) == math.inf:

@@ -57,7 +57,7 @@ def engine() -> Any:
     with off_the_clock():
         from vrpfn._kernels import _engine
 
-        _engine.perform()
+        _engine.prepare()
     return _engine
 
 

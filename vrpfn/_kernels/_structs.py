@@ -129,15 +129,26 @@ def _field(context: Any, builder: Any, pointer: Any, base: Any, name: str) -> tu
     return kind, builder.bitcast(address, context.get_data_type(kind).as_pointer())
 
 
+def _tag(builder: Any, access: Any, name: str) -> Any:
+    """Tell LLVM that only accesses with this name touch the same memory, so that loops need not reload fields."""
+    node = builder.module.add_metadata([name, builder.module.add_metadata(["vrpfn"]), _WORD(0)])
+    access.set_metadata("tbaa", builder.module.add_metadata([node, node, _WORD(0)]))
+    return access
+
+
 @lower_getattr_generic(_PointerType)
 def _get_field(context: Any, builder: Any, pointer: Any, base: Any, name: str) -> Any:
-    return context.unpack_value(builder, *_field(context, builder, pointer, base, name))
+    kind, address = _field(context, builder, pointer, base, name)
+    stored = _tag(builder, builder.load(address), f"{pointer.struct}.{name}")
+    return context.data_model_manager[kind].from_data(builder, stored)
 
 
 @lower_setattr_generic(_PointerType)
 def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     kind, address = _field(context, builder, signature.args[0], arguments[0], name)
-    context.pack_value(builder, kind, context.cast(builder, arguments[1], signature.args[1], kind), address)
+    value = context.cast(builder, arguments[1], signature.args[1], kind)
+    stored = context.data_model_manager[kind].as_data(builder, value)
+    _tag(builder, builder.store(stored, address), f"{signature.args[0].struct}.{name}")
 
 
 def _element(context: Any, builder: Any, span: Any, value: Any, index: Any) -> Any:
@@ -165,7 +176,7 @@ def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     address = _element(context, builder, span, *arguments)
     if isinstance(span.item, _PointerType):
         return address
-    return context.cast(builder, builder.load(address), span.item, signature.return_type)
+    return context.cast(builder, _tag(builder, builder.load(address), str(span)), span.item, signature.return_type)
 
 
 @type_callable(operator.setitem)
@@ -175,7 +186,8 @@ def _type_store(context: Any) -> Any:
 
 @lower_builtin(operator.setitem, _SpanType, types.int64, types.Number)
 def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _element(context, builder, signature.args[0], *arguments[:2]))
+    address = _element(context, builder, signature.args[0], *arguments[:2])
+    _tag(builder, builder.store(arguments[2], address), str(signature.args[0]))
     return context.get_dummy_value()
 
 

@@ -23,6 +23,7 @@ from vrpfn._kernels._copies import export, load, save_loose, set_up
 from vrpfn._kernels._data import Work
 from vrpfn._kernels._jit import entry, kernel
 from vrpfn._kernels._loop import begin, search
+from vrpfn._kernels._measure import missing_arcs
 from vrpfn._kernels._moves import apply, effect, list_moves, visit_at
 from vrpfn._kernels._plan import breaches, objective, tidy
 from vrpfn._kernels._shapes import lay_out, variants
@@ -44,6 +45,9 @@ def _one_move(w: Work, applies: bool) -> bool:
     if applies or w.synchronised:  # a common window can pass a delay on to any route
         apply(w)
         w.reals[0] = objective(w) - before
+    for c in range(w.change_count):
+        if w.gapped and missing_arcs(w, w.changes[c].draft):
+            w.reals[0] = math.inf
     return True
 
 

@@ -7,6 +7,7 @@ from vrpfn.mip._extend import extend
 from vrpfn.mip._partition import cover, recombine, solve_partition
 from vrpfn.mip._priority import longest_and_shortest, priority_order
 from vrpfn.mip._progress import Progress
+from vrpfn.mip._relaxation import sift
 from vrpfn.mip._reroute import reroute
 from vrpfn.mip._whole import model_fits, solve_flow, write_model
 
@@ -23,6 +24,7 @@ __all__ = [
     "priority_order",
     "recombine",
     "reroute",
+    "sift",
     "solve_flow",
     "solve_partition",
     "write_model",

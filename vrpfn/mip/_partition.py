@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import attrs
 import numpy as np
 from toolz import last
 
+from vrpfn._kernels._step import engine
 from vrpfn.bounds._tables import Tables
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._columns import Columns, cheapest, price
-from vrpfn.mip._highs import Budget, Found, optimum, search
-from vrpfn.mip._program import Program
+from vrpfn.mip._highs import Budget, optimum, search
 from vrpfn.mip._progress import Progress, bounded, offer
+from vrpfn.mip._relaxation import partition_program, reduced_costs
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
 
 _FIRST_COLUMNS = 300  # HiGHS settles so few at its root, and each better plan then rules out more of the rest
+_DIVING_TURNS = 100  # of about 15 ms, where neither time nor nodes are limited
 _MOST_VISITS = 80_000  # in a relaxation that need not prove anything; its time grows with about their square
 _OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
@@ -36,8 +38,9 @@ def recombine(
 ) -> Solution | None:
     """The best plan found among the routes of `pool` and `start`, never worse than a feasible `start`; or `None`.
 
-    The pool's first routes, up to 80,000 visits, are priced, and ever more of those of least reduced cost enter the
-    integer model, up to `columns`. `solve_partition` uses them all.
+    The pool's first routes, up to 80,000 visits, are priced by a linear relaxation. A depth-first search takes in ever
+    more of those of least reduced cost, and if it cannot finish, so does HiGHS, up to `columns`. `solve_partition` goes
+    on to a proof.
 
     >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8), (-3, 4)])
     >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
@@ -103,6 +106,7 @@ class _Choice:
         seeds = start.routes if start else ()
         self.routes = [route for route in seeds + pool.routes if route.customers]
         self.most = len(self.routes) if most is None else fields.whole(most, "columns")
+        self.dives = most is not None
         if most is not None:
             visits = np.cumsum([len(route.customers) for route in self.routes[len(seeds) :]])
             del self.routes[len(seeds) + np.searchsorted(visits, _MOST_VISITS, side="right") :]
@@ -130,7 +134,7 @@ class _Choice:
                 middle = low if first and not relaxed else (low + high) // 2
                 columns, first, bound = self._by(levels[middle]), False, 0.0
                 if relaxed:
-                    program = self._program(columns, integer=False)
+                    program = partition_program(self.tables, columns, self.overlap, integer=False)
                     bound = optimum(program, self.budget.share(0.5), presolve="off").bound
                 else:
                     for bound in self._least_sum(columns, self.budget.share(0.4), any_plan=True):  # noqa: B007
@@ -150,13 +154,18 @@ class _Choice:
     def _least_sum(self, columns: Columns, budget: Budget | None = None, *, any_plan: bool = False) -> Iterator[float]:
         """Minimise the sum of prices over ever more columns, by reduced cost; yields bounds on that sum."""
         budget = budget or self.budget
-        relaxation = self._program(columns, integer=False)
+        relaxation = partition_program(self.tables, columns, self.overlap, integer=False)
         relaxed = optimum(relaxation, budget.share(0.6), presolve="off")
-        floor, extra = _reduced_costs(relaxation, columns, relaxed)
+        floor, extra = reduced_costs(relaxation, columns, relaxed)
+        extra = np.maximum(extra, 0)
         yield (floor := math.inf if relaxed.bound == math.inf else floor)
         order, size = np.argsort(extra, kind="stable"), min(_FIRST_COLUMNS, self.most)
         if relaxed.values is not None and np.allclose(relaxed.values, np.rint(relaxed.values), rtol=0, atol=1e-7):
             self._take(columns, relaxed.values)
+        if self.dives and not any_plan and floor < math.inf and (columns.share == 1).all():
+            settled = yield from self._dive(columns, floor, extra, order, budget.share(0.5 if self.most else 1.0))
+            if settled or not self.most:
+                return
         while floor < (ceiling := self._sum_of_incumbent(columns)) * (1 - 1e-9):
             useful = order[floor + extra[order] <= ceiling]
             beyond = floor + extra[useful[size]] if len(useful) > size else ceiling  # the least with a dropped column
@@ -164,7 +173,9 @@ class _Choice:
             start = np.isin(core.source, self.incumbent).astype(float) if ceiling < math.inf else None
             options = {**_OPTIONS, "mip_max_improving_sols": 1} if any_plan else _OPTIONS
             bound = floor
-            for found in search(self._program(core), budget, start=start, options=options):
+            for found in search(
+                partition_program(self.tables, core, self.overlap), budget, start=start, options=options
+            ):
                 if found.values is not None:
                     self._take(core, found.values)
                 yield (bound := max(bound, min(found.bound, beyond)))
@@ -173,20 +184,33 @@ class _Choice:
                 return
             size = min(2 * size, self.most)
 
+    def _dive(
+        self, columns: Columns, floor: float, extra: Floats, order: Ints, budget: Budget
+    ) -> Generator[float, None, bool]:
+        """Search depth first over ever more columns, and say whether none that could be of use was left out."""
+        size, turns = _FIRST_COLUMNS, budget.nodes or _DIVING_TURNS if budget.deadline == math.inf else math.inf
+        while budget.seconds > 0:
+            ceiling = self._sum_of_incumbent(columns) * (1 - 1e-10)
+            useful = order[floor + extra[order] < ceiling]
+            core = useful[:size]
+            routes = [self.routes[at].customers for at in columns.source[core]]
+            about = columns.vehicle_type[core], columns.price[core], extra[core], self.tables.count
+            for found in (
+                engine().partitions(routes, *about, len(self.tables.demand), (floor, ceiling)) if routes else ()
+            ):
+                if len(found):
+                    self._take(columns, np.isin(np.arange(len(extra)), core[found]).astype(float))
+                yield floor
+                if (turns := turns - 1) <= 0 or budget.seconds <= 0:
+                    return False
+            if size >= len(useful):
+                return True
+            size = int(1.6 * size)
+        return False
+
     def _sum_of_incumbent(self, columns: Columns) -> float:
         inside = np.isin(columns.source, self.incumbent)
         return float(columns.price[inside].sum()) if inside.sum() == len(self.incumbent) > 0 else math.inf
-
-    def _program(self, columns: Columns, *, integer: bool = True) -> Program:
-        program, customers = Program(), len(self.tables.demand)
-        used = program.variables("route", len(columns.price), upper=1.0, cost=columns.price, integer=integer)
-        # Shares from different plans seldom add up exactly, so too much is allowed and trimmed afterwards.
-        shared = np.bincount(columns.customer, columns.share < 1, customers) > 0
-        most = np.where(shared | self.overlap, math.inf, 1.0)
-        served = columns.share, used[columns.column], columns.customer
-        program.rows("serve", customers, served, lower=1.0, upper=most)
-        program.rows("fleet", len(self.tables.count), (1.0, used, columns.vehicle_type), upper=self.tables.count)
-        return program
 
     def _take(self, columns: Columns, values: Floats) -> None:
         chosen = columns.source[values > 0.5]
@@ -199,16 +223,6 @@ class _Choice:
         better = offer(self.instance, self.best, plan)
         if better is not self.best:
             self.best, self.incumbent = better, chosen
-
-
-def _reduced_costs(program: Program, columns: Columns, relaxed: Found) -> tuple[float, Floats]:
-    """A bound on every plan, and what each column adds to it. Any duals give one, also from an unfinished solve."""
-    duals = np.zeros(len(program.row_lower)) if relaxed.duals is None else relaxed.duals
-    sides = np.where(duals > 0, program.row_lower, program.row_upper)
-    duals, sides = np.where(np.isfinite(sides), (duals, sides), 0.0)
-    of_visits = np.bincount(columns.column, columns.share * duals[columns.customer], len(columns.price))
-    reduced = columns.price - of_visits - duals[program.row_blocks[0][1] + columns.vehicle_type]
-    return float(duals @ sides + np.minimum(reduced, 0).sum()), np.maximum(reduced, 0)
 
 
 def _without_double_visits(tables: Tables, routes: Sequence[Route]) -> list[Route]:

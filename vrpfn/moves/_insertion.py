@@ -5,18 +5,23 @@ from vrpfn._kernels._step import Builtin, written
 from vrpfn.model._fields import within
 
 
-def reinsert(*, blink: float = 0.01, rehome: float = 0.3) -> Builtin:
+def reinsert(*, blink: float = 0.01, upgrade: float = 0.3, invest: float = 0.4, rehome: float = 0.3) -> Builtin:
     """Insert the unserved one by one, each where it costs least, sharing it between routes if that is allowed and pays.
 
-    Each call picks an order: random, or by demand, distance from a depot or window. It overlooks a position with
-    probability `blink`. Routes take the vehicle type that suits them, and with probability `rehome` the changed ones
-    also choose their depot and first customer anew.
+    Each call picks an order: random, or by demand, distance from a depot or window. At the end every route takes the
+    cheapest vehicle of its family. The options are probabilities:
+
+    - `blink`: that a position is overlooked.
+    - `upgrade`: that a call may make room by taking a larger vehicle. If all do, the fleet drifts to the largest.
+    - `invest`: that a call would rather open a route of a random size, for the rest to fill, than overfill one.
+    - `rehome`: that the routes which a call has changed choose their depot and first customer anew.
 
     >>> evaluate(instance, reinsert()(key, instance, Solution())).feasible
     True
     """
-    numbers = within(blink, "blink", 0.0, 1.0), within(rehome, "rehome", 0.0, 1.0)
-    return Builtin(written(reinsert, blink=blink, rehome=rehome), codes.REINSERT, numbers)
+    chances = {"blink": blink, "rehome": rehome, "upgrade": upgrade, "invest": invest}
+    numbers = tuple(within(chance, name, 0.0, 1.0) for name, chance in chances.items())
+    return Builtin(written(reinsert, **chances), codes.REINSERT, numbers)
 
 
 def insert_cheapest() -> Builtin:

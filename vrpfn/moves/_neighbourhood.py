@@ -56,7 +56,7 @@ class Neighbourhood(Builtin):
         return tuple(found)
 
     def price(self, instance: Instance, solution: Solution, move: Move) -> float:
-        """By how much the move changes the objective. A missing arc counts as having no length."""
+        """By how much the move changes the objective. It is infinite if a changed route uses a missing arc."""
         with workspace(instance, solution) as space:
             self._perform(codes.PRICE, space, solution, move)
             return float(space.reals[0])

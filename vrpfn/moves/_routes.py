@@ -15,7 +15,7 @@ def refit() -> Builtin:
 
 
 def resplit(*, routes: int = 4) -> Builtin:
-    """Join up to `routes` neighbouring routes into a tour, and split it optimally: routes merge, divide and change type.
+    """Join up to `routes` neighbouring routes and split them optimally: they merge, divide and change type.
 
     >>> sorted(resplit()(key, instance, solution).giant_tour)
     [0, 1, 2, 3, 4, 5]

@@ -10,12 +10,15 @@ from itertools import count
 import attrs
 
 from vrpfn._kernels._step import Step, call_text, check_steps, engine, written
-from vrpfn.model import InputError, Instance, Key
+from vrpfn.model import InputError, Instance, Key, RoutePool
+from vrpfn.model._clock import now
 from vrpfn.model._fields import amount, items, within
 from vrpfn.search._course import Course
 from vrpfn.search._search import Search
 from vrpfn.search._state import State
 from vrpfn.search._stop import StopLike
+
+_TURNS = 20  # of the depth-first search, where there is no time limit
 
 
 def _shares(parts: tuple[Step, ...], shares: Iterable[float] | None, owner: str) -> tuple[float, ...]:
@@ -32,6 +35,8 @@ def _fraction(shares: tuple[float, ...], at: int) -> float:
 
 def stages(*parts: Step, shares: Iterable[float] | None = None, stop: StopLike | None = None) -> Search:
     """One part after another, each from the best plan so far. Searches get their `shares` of the budget.
+
+    A plain step runs even when the budget is spent, so that it can put the last touch to a plan.
 
     >>> step = chain(remove_strings(), reinsert())
     >>> search = stages(iterate(step, accept=anneal()), iterate(step), shares=[9, 1], stop=iterations(200))
@@ -50,9 +55,11 @@ class _Stages(Search):
         engine()
         course = Course(instance, start if isinstance(self._parts[0], Search) else _priced(instance, start), self.stop)
         for at, part in enumerate(self._parts):
-            if course.over:
-                break
-            yield from course.follow(part, [(key.fold(at), course.state)], course.share(_fraction(self._shares, at)))
+            if course.over and (hasattr(part, "stream") or course.ended_early):
+                continue
+            budget = course.share(_fraction(self._shares, at))
+            (end,) = yield from course.follow(part, [(key.fold(at), course.state)], budget)
+            course.state = attrs.evolve(course.state, pool=end.pool)
         yield course.state
 
     def __repr__(self) -> str:
@@ -63,6 +70,10 @@ def _priced(instance: Instance, start: State) -> State:
     """A plain step does not say what its start was worth, so that must be known beforehand."""
     known = start.objective < math.inf or not start.best.routes
     return start if known else attrs.evolve(State.of(instance, start.best), pool=start.pool)
+
+
+def _unpooled(state: State) -> State:
+    return attrs.evolve(state, pool=RoutePool())
 
 
 def race(
@@ -95,7 +106,7 @@ class _Race(Search):
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         engine()
         course = Course(instance, start if isinstance(self._rounds[0], Search) else _priced(instance, start), self.stop)
-        field, jobs = [start] * self._entrants, self._jobs
+        field, jobs, pools = [_unpooled(start)] * self._entrants, self._jobs, []
         for at, part in enumerate(self._rounds):
             heats, ends = -(-len(field) // jobs), []
             fraction = _fraction(self._shares, at)
@@ -106,7 +117,8 @@ class _Race(Search):
                 budget = course.share(fraction / (heats - fraction * heat), jobs)
                 ends += yield from course.follow(part, runs, budget)
             ends.sort(key=cmp_to_key(lambda a, b: b.beats(a) - a.beats(b)))
-            field = ends[: (len(field) + 1) // 2]
+            field, pools = [_unpooled(end) for end in ends[: (len(field) + 1) // 2]], [e.pool for e in ends] + pools
+        course.gather(pools)
         yield course.state
 
     def __repr__(self) -> str:
@@ -146,8 +158,12 @@ class _Restarts(Search):
         for heat in count():
             if course.over:
                 break
-            runs, before = [(key.fold(heat).fold(job), start) for job in range(self._jobs)], course.state.iteration
-            yield from course.follow(self._search, runs, course.share(1.0, self._jobs))
+            runs, before = (
+                [(key.fold(heat).fold(job), _unpooled(start)) for job in range(self._jobs)],
+                course.state.iteration,
+            )
+            ends = yield from course.follow(self._search, runs, course.share(1.0, self._jobs))
+            course.gather([end.pool for end in ends])
             if course.state.iteration == before:  # a plain step counts as one iteration
                 course.state = course.state.advance()
         yield course.state
@@ -156,30 +172,34 @@ class _Restarts(Search):
         return written(restart, self._search, times=self._times, stop=self.stop, jobs=self._jobs)
 
 
-def recombining(*, nodes: int = 200, stop: StopLike | None = None) -> Search:
-    """A stage that recombines the routes which earlier stages have pooled, by `vrpfn.mip.recombine`.
+def recombining(*, keep: int = 5000, stop: StopLike | None = None) -> Search:
+    """A stage that sifts the pooled routes down to `keep`, and recombines them: `sift` and `recombine` of `vrpfn.mip`.
+
+    With a share of a time limit it may use all of that; under iterations alone, it does a fixed amount of work.
 
     >>> explore = iterate(chain(remove_strings(), reinsert()), accept=anneal(), pool=100)
     >>> search = stages(restart(explore, times=2), recombining(), stop=iterations(100))
     >>> evaluate(instance, search(key, instance, solution)).objective
     41.0
     """
-    return _Recombination(within(nodes, "nodes", 1), stop=stop)
+    return _Recombination(within(keep, "keep", 1), stop=stop)
 
 
 @attrs.frozen(repr=False)
 class _Recombination(Search):
-    _nodes: int
+    _keep: int
 
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
-        from vrpfn.mip import recombine
+        from vrpfn.mip import recombine, sift
 
         state = attrs.evolve(_priced(instance, start), iteration=0, idle=0, outcomes=())
-        limit = self.stop.seconds if self.stop else math.inf
+        limit, began = self.stop.seconds if self.stop else math.inf, now()
         if len(start.pool) and limit > 0:
-            plan = recombine(instance, start.pool, start=start.best, seconds=limit, nodes=self._nodes)
-            state = state.advance(plan and State.of(instance, plan), iterations=0)
+            pool = sift(instance, start.pool, start=start.best, keep=self._keep, seconds=limit / 2)
+            left = max(began + limit - now(), 0.0)
+            plan = recombine(instance, pool, start=start.best, seconds=left, nodes=_TURNS, columns=0)
+            state = attrs.evolve(state.advance(plan and State.of(instance, plan), iterations=0), pool=pool)
         yield state
 
     def __repr__(self) -> str:
-        return written(recombining, nodes=self._nodes, stop=self.stop)
+        return written(recombining, keep=self._keep, stop=self.stop)

@@ -9,6 +9,7 @@ from operator import or_
 from typing import Any
 
 import attrs
+from toolz import interleave
 
 from vrpfn._kernels._step import Step, name_of
 from vrpfn.model import InputError, Instance, Key, RoutePool, StepError
@@ -50,7 +51,7 @@ class Course:
     ) -> Generator[State, None, list[State]]:
         """Run a part from each of these starts at once, yielding the merged states. Returns the last state of each."""
         before, ends = self.state, [start for _, start in runs]
-        streams = [self._stream(part, key, attrs.evolve(start, pool=before.pool), budget) for key, start in runs]
+        streams = [self._stream(part, key, start, budget) for key, start in runs]
         repeatable = budget is None or not budget._leaves("seconds")
         for ends in side_by_side(streams, repeatable=repeatable):
             state = self.state
@@ -58,17 +59,21 @@ class Course:
             state = state.advance(reduce(lambda a, b: b if b.beats(a) else a, ends), iterations=done)
             self.state = attrs.evolve(state, outcomes=_added([before, *ends]))
             yield self.state
-            if self._stop and self._ended_early():
+            if self.ended_early:
                 break
         self._started = True
-        pools = [end.pool for end in ends if end.pool is not before.pool]
-        if pools:
-            self.state = attrs.evolve(self.state, pool=_joined(pools))
         return ends
 
-    def _ended_early(self) -> bool:
+    def gather(self, pools: Sequence[RoutePool]) -> None:
+        """Join these pools to the one that the state holds, taking a route from each in turn."""
+        filled = [pool.routes for pool in (*pools, self.state.pool) if len(pool)]
+        self.state = attrs.evolve(self.state, pool=RoutePool(interleave(filled)))
+
+    @property
+    def ended_early(self) -> bool:
         """A part keeps to its share of time and iterations by itself; the other rules can end it at any state."""
-        assert self._stop is not None
+        if self._stop is None:
+            return False
         spent = self.state.iteration >= self._stop.iterations or now() - self._began >= self._stop.seconds
         return not spent and self._stop.reached(self.state, now() - self._began)
 
@@ -87,10 +92,6 @@ class Course:
             except InputError as error:
                 raise StepError(f"step {name_of(part)} returned a broken solution: {error}") from None
             yield attrs.evolve(found, pool=start.pool)
-
-
-def _joined(pools: list[RoutePool]) -> RoutePool:
-    return pools[0] if len(pools) == 1 else RoutePool(route for pool in pools for route in pool.routes)
 
 
 def _added(states: list[State]) -> tuple[Outcomes, ...]:

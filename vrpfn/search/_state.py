@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Self
 
 import attrs
 
@@ -62,7 +63,7 @@ class State:
                 return mine < theirs
         return False
 
-    def advance(self, found: State | None = None, *, iterations: int = 1) -> State:
+    def advance(self, found: State | None = None, *, iterations: int = 1) -> Self:
         """The state some iterations later, with the plan of `found` if that is better."""
         later = attrs.evolve(self, iteration=self.iteration + iterations, idle=self.idle + iterations)
         if found is None or not found.beats(self):

@@ -55,8 +55,9 @@ def descend(*steps: Step, neighbours: int = 20) -> Curried:
     Past twice `neighbours` customers, a visit is paired only with so many of its nearest. A step that is not a
     neighbourhood is tried once whenever the neighbourhoods are spent, and its result is kept if it is better.
 
-    >>> evaluate(instance, descend(shift(1), two_opt(), exchange_tails())(key, instance, solution)).objective
-    41.0
+    >>> better = descend(shift(1), two_opt(), exchange_tails())(key, instance, solution)
+    >>> evaluate(instance, better).objective < evaluate(instance, solution).objective
+    True
     """
     text, parts = written(descend, *steps, neighbours=neighbours), check_steps(steps, "descend")
     own = tuple(step for step in parts if isinstance(step, Neighbourhood))

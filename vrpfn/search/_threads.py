@@ -8,7 +8,7 @@ from vrpfn.search._state import State
 
 
 def side_by_side(streams: Sequence[Iterator[State]], *, repeatable: bool) -> Iterator[list[State]]:
-    """The latest state of each stream, until all have ended. If `repeatable`, each list is one state further in each."""
+    """The latest state of each stream, until all have ended. If `repeatable`, they advance in step."""
     if len(streams) == 1:
         yield from ([state] for state in streams[0])
         return

@@ -1,0 +1,56 @@
+"""The prices at which a relaxed search may break rules, and how it steers them."""
+
+from vrpfn._kernels._data import Work
+from vrpfn._kernels._jit import kernel
+from vrpfn._kernels._plan import objective
+
+PERIOD = 100  # iterations between two changes of the prices
+LENDING = 0.6  # until this progress, vehicles beyond the counts can be had at a toll
+
+_STRAIN = (
+    0.6  # the part of overload's price that grows with the route's own cost, so that far routes keep in bounds too
+)
+_BAR = 0.988  # of the best makespan: every route that ends later pays, not only the last
+
+
+@kernel
+def _set_prices(w: Work) -> None:
+    unit = max(objective(w) / max(w.customers, 1), 1e-9) if w.count else w.absent / (w.customers + 2) ** 2
+    strain, busy = 0.0 if w.makespan else _STRAIN, w.totals.finish
+    w.load_price, w.strain = w.load_pressure * (1 - strain) * unit / w.mean_demand, w.load_pressure * strain
+    w.time_price = w.time_pressure * (unit * w.customers / busy if busy > 0 and not w.makespan else 1.0)
+    w.bar = _BAR * w.best_objective if w.best_feasible else _BAR * objective(w)
+
+
+@kernel
+def open_prices(w: Work) -> None:
+    w.load_pressure, w.time_pressure, w.fault_price = 4.0, 4.0 if w.makespan else 30.0, w.absent / 4
+    w.fits = w.on_time = 0
+    _set_prices(w)
+    for k in range(len(w.kinds)):
+        w.kinds[k].toll = max(0.2 * objective(w) / w.count, 1e-9 * w.absent) if w.count else w.fault_price
+
+
+@kernel
+def _steered(w: Work, pressure: float, met: int, rate: float) -> float:
+    if met >= w.aim * PERIOD:
+        return max(pressure * (1 - rate / 2), 0.05)
+    if w.best_feasible:
+        return min(pressure * (1 + rate), 1e7)
+    # At a very high price the search cannot cross a ridge, so one that has found no feasible plan begins low again.
+    return pressure * 1.3 if pressure < 1e7 else 1.0
+
+
+@kernel
+def steer_prices(w: Work) -> None:
+    """Raise the price of a rule that too few plans have met lately, and lower it otherwise."""
+    w.load_pressure = _steered(w, w.load_pressure, w.fits, 0.1)
+    w.time_pressure = _steered(w, w.time_pressure, w.on_time, 0.2)
+    w.fits = w.on_time = 0
+    _set_prices(w)
+    for k in range(len(w.kinds)):
+        kind = w.kinds[k]
+        if w.judge.progress >= LENDING:
+            kind.toll = min(kind.toll * (1.05 if w.best_feasible else 2.0), w.fault_price)
+        elif kind.spare <= 0:
+            kind.toll = min(kind.toll * (1.03 if kind.spare < 0 else 0.97), w.fault_price)
