@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 
@@ -13,6 +14,8 @@ def lazy(package: str, modules: dict[str, list[str]]) -> tuple[Callable[[str], A
     def get(name: str) -> Any:
         if name in homes:
             return getattr(import_module(homes[name], package), name)
+        if name.isalpha() and find_spec(f"{package}.{name}"):  # so that `vrpfn.io` needs only `import vrpfn`
+            return import_module(f"{package}.{name}")
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return get, lambda: sorted(sys.modules[package].__all__)

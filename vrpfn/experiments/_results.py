@@ -70,7 +70,7 @@ class Results:
 
     folder: Path
     runs: tuple[Run, ...]
-    pending: int = 0
+    pending: int = attrs.field(default=0, kw_only=True)
 
     def instance(self, run: Run) -> Instance:
         """The instance of a run, from the folder's own copy."""
@@ -113,7 +113,7 @@ def load(folder: str | os.PathLike[str]) -> Results:
     for path in filter(Path.exists, paths):
         with reading(path) as document:
             runs.append(run_of(document))
-    return Results(folder, tuple(runs), len(paths) - len(runs))
+    return Results(folder, tuple(runs), pending=len(paths) - len(runs))
 
 
 def run_of(document: Mapping[str, Any]) -> Run:

@@ -70,7 +70,7 @@ def run(
         log.info("%s holds %d of the %d runs already", folder, len(done), len(tasks))
 
     def tabulate() -> Results:
-        results = Results(folder, tuple(done[path] for path in paths if path in done), len(tasks) - len(done))
+        results = Results(folder, tuple(done[path] for path in paths if path in done), pending=len(tasks) - len(done))
         write_bytes(folder / files.TABLE, as_csv(results.runs))
         return results
 

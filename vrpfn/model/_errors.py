@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -31,10 +32,10 @@ class NoPlanError(VrpfnError):
     customers unserved.
     """
 
-    def __init__(self, reasons: tuple[str, ...], proved: bool = False, partial: Solution | None = None) -> None:
+    def __init__(self, reasons: tuple[str, ...], *, proved: bool = False, partial: Solution | None = None) -> None:
         self.reasons, self.proved, self.partial = tuple(reasons), proved, partial
         head = "no feasible plan exists" if proved else "no feasible plan was found"
         super().__init__("\n  - ".join([head + (":" if reasons else ""), *reasons]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.reasons, self.proved, self.partial)
+        return functools.partial(type(self), proved=self.proved, partial=self.partial), (self.reasons,)

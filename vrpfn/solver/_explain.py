@@ -38,7 +38,7 @@ def explain(instance: Instance, attempts: list[Solution], *, proved: bool) -> No
         reasons += [*_broken(instance, attempt), *_left_out(instance, partial)]
     elif not proved:
         reasons.append(f"the search ended before it had a route for {customers_named(instance, _missing(instance))}")
-    return NoPlanError(tuple(reasons), proved, partial if partial.routes else None)
+    return NoPlanError(tuple(reasons), proved=proved, partial=partial if partial.routes else None)
 
 
 def _missing(instance: Instance, plan: Solution | None = None) -> list[int]:
