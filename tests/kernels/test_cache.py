@@ -1,0 +1,69 @@
+"""The kernels' cache, tried on a function that compiles in a moment."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SCRIPT = """
+from vrpfn._kernels._jit import compiled
+
+@compiled
+def double(number):
+    return 2 * number
+
+print(double(21))
+"""
+COMPILED, LOADED = ("42", True), ("42", False)
+
+
+@pytest.fixture
+def script(tmp_path):
+    (tmp_path / "tiny.py").write_text(SCRIPT)
+    return tmp_path / "tiny.py"
+
+
+def launch(script, cache):
+    environment = os.environ | {"VRPFN_CACHE": str(cache), "PYTHONPATH": str(ROOT)}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, script], env=environment, text=True, **pipes)
+
+
+def outcome(process):
+    """What the script printed, and whether it said that it compiles."""
+    printed, notes = process.communicate(timeout=300)
+    assert process.returncode == 0, notes
+    return printed.strip(), "Compiling" in notes
+
+
+def test_two_first_runs_at_once_both_work_and_fill_the_cache(script, tmp_path):
+    both = [launch(script, tmp_path / "cache") for _ in range(2)]
+    outcomes = [outcome(process) for process in both]
+    assert COMPILED in outcomes
+    assert set(outcomes) <= {COMPILED, LOADED}
+    assert outcome(launch(script, tmp_path / "cache")) == LOADED
+
+
+def test_a_folder_that_cannot_be_made_only_costs_a_compile(script, tmp_path):
+    (tmp_path / "file").write_text("")  # permissions would not stop root
+    assert outcome(launch(script, tmp_path / "file" / "cache")) == COMPILED
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["file", "tiny.py"]
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"], ids=["index", "code"])
+def test_a_damaged_file_is_compiled_again_and_replaced(script, tmp_path, pattern):
+    cache = tmp_path / "cache"
+    assert outcome(launch(script, cache)) == COMPILED
+    (saved,) = cache.rglob(pattern)
+    saved.write_bytes(saved.read_bytes()[: saved.stat().st_size // 2])
+    assert outcome(launch(script, cache)) == COMPILED
+    assert outcome(launch(script, cache)) == LOADED
+
+
+def test_an_edited_source_is_compiled_again(script, tmp_path):
+    assert outcome(launch(script, tmp_path / "cache")) == COMPILED
+    script.write_text(SCRIPT.replace("2 * number", "3 * number"))
+    assert outcome(launch(script, tmp_path / "cache")) == ("63", True)
