@@ -62,7 +62,8 @@ def _add_kinds(memory: Memory, w: Any, instance: Instance, skills: list[str]) ->
         paces = _paces(kind, skills)
         times = (kind.speed, paces, w.walked and kind.max_duration) if w.timed else tuple(pace < 0 for pace in paces)
         families.setdefault((instance.depots_of(index), kind.returns, times), []).append(index)
-    kinds, kind_at = memory.structs(data.Kind, len(instance.vehicle_types)), []
+    kinds = memory.structs(data.Kind, len(instance.vehicle_types))
+    kind_at: list[int] = []
     blanks: list[int] = []
     for (depots, _, _), members in families.items():
         first = len(kind_at)

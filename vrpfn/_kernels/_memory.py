@@ -25,7 +25,7 @@ class Memory:
         self._blocks.append(array)
         return array
 
-    def numbers(self, count: int, dtype: Any) -> Any:
+    def numbers(self, count: int | tuple[int, int], dtype: Any) -> Any:
         return self.keep(np.zeros(count, dtype))
 
     def structs(self, struct: type, count: int) -> Any:

@@ -42,7 +42,7 @@ def field(convert: Callable[[Any, str], Any], **options: Any) -> Any:
 def real(value: Any, name: str) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputError(f"{name} must be a number, not {value!r:.40}")
-    if not abs(value) <= LARGEST:
+    if not abs(value) <= LARGEST:  # type: ignore[operator]
         raise InputError(f"{name} must be a finite number of at most {LARGEST:g} in size, not {value!s:.40}")
     return float(value) + 0.0
 

@@ -89,8 +89,8 @@ class Instance:
         return cls(
             tuple(Depot(str(i), *point) for i, point in enumerate(points[:depots])),
             tuple(
-                Customer(str(depots + i), *point, demand=demand, service_time=time, windows=span)
-                for i, (point, demand, time, span) in enumerate(zip(points[depots:], *columns, spans, strict=True))
+                Customer(str(depots + i), x, y, demand=demand, service_time=time, windows=span)
+                for i, ((x, y), demand, time, span) in enumerate(zip(points[depots:], *columns, spans, strict=True))
             ),
             tuple(vehicle_types),
             name=name,
@@ -196,7 +196,7 @@ def _as_windows(entry: Any) -> Any:
 
 
 def _check_ids(instance: Instance) -> None:
-    groups = {"depot": instance.depots, "customer": instance.customers, "vehicle type": instance.vehicle_types}
+    groups: dict[str, Any] = {"depot": instance.depots, "customer": instance.customers, "vehicle type": instance.vehicle_types}
     for noun, group in groups.items():
         if not group and noun != "customer":
             raise InputError(f"an instance needs at least one {noun}")

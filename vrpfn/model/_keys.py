@@ -55,5 +55,5 @@ class Key:
         """This key as a JAX key."""
         import jax
 
-        words = np.array(divmod(self.fold(0).seed, 2**32), dtype=np.uint32)
+        words: Any = np.array(divmod(self.fold(0).seed, 2**32), dtype=np.uint32)
         return jax.random.wrap_key_data(words, impl="threefry2x32")

@@ -10,6 +10,10 @@ from vrpfn.model import _fields as fields
 from vrpfn.model._solution import Route
 
 
+def _distinct(routes: Iterable[Route]) -> tuple[Route, ...]:
+    return tuple(dict.fromkeys(fields.records(Route)(routes, "routes")))
+
+
 @attrs.frozen(repr=False)
 class RoutePool:
     """Distinct routes, the most promising first, to be recombined into a plan. `|` joins two pools.
@@ -18,7 +22,7 @@ class RoutePool:
     RoutePool(2 routes)
     """
 
-    routes: tuple[Route, ...] = attrs.field(default=(), converter=lambda routes: _distinct(routes))
+    routes: tuple[Route, ...] = attrs.field(default=(), converter=_distinct)
 
     def __or__(self, other: RoutePool) -> RoutePool:
         return RoutePool(self.routes + other.routes)
@@ -28,7 +32,3 @@ class RoutePool:
 
     def __repr__(self) -> str:
         return f"RoutePool({len(self)} routes)"
-
-
-def _distinct(routes: Iterable[Route]) -> tuple[Route, ...]:
-    return tuple(dict.fromkeys(fields.records(Route)(routes, "routes")))

@@ -72,6 +72,10 @@ def _priced(instance: Instance, start: State) -> State:
     return start if known else attrs.evolve(State.of(instance, start.best), pool=start.pool)
 
 
+def _compare(first: State, second: State) -> int:
+    return second.beats(first) - first.beats(second)
+
+
 def _unpooled(state: State) -> State:
     return attrs.evolve(state, pool=RoutePool())
 
@@ -106,7 +110,8 @@ class _Race(Search):
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         engine()
         course = Course(instance, start if isinstance(self._rounds[0], Search) else _priced(instance, start), self.stop)
-        field, jobs, pools = [_unpooled(start)] * self._entrants, self._jobs, []
+        field, jobs = [_unpooled(start)] * self._entrants, self._jobs
+        pools: list[RoutePool] = []
         for at, part in enumerate(self._rounds):
             heats, ends = -(-len(field) // jobs), []
             fraction = _fraction(self._shares, at)
@@ -116,7 +121,7 @@ class _Race(Search):
                 runs = [(key.fold(at).fold(i), field[i % len(field)]) for i in range(heat * jobs, (heat + 1) * jobs)]
                 budget = course.share(fraction / (heats - fraction * heat), jobs)
                 ends += yield from course.follow(part, runs, budget)
-            ends.sort(key=cmp_to_key(lambda a, b: b.beats(a) - a.beats(b)))
+            ends.sort(key=cmp_to_key(_compare))
             field, pools = [_unpooled(end) for end in ends[: (len(field) + 1) // 2]], [e.pool for e in ends] + pools
         course.gather(pools)
         yield course.state
@@ -136,7 +141,7 @@ def restart(search: Step, *, times: int | None = None, stop: StopLike | None = N
     41.0
     """
     times = None if times is None else within(times, "times", 1)
-    return _Restarts(*check_steps((search,), "restart"), times, within(jobs, "jobs", 1, 1024), stop=stop)
+    return _Restarts(check_steps((search,), "restart")[0], times, within(jobs, "jobs", 1, 1024), stop=stop)
 
 
 @attrs.frozen(repr=False)
@@ -198,7 +203,7 @@ class _Recombination(Search):
             pool = sift(instance, start.pool, start=start.best, keep=self._keep, seconds=limit / 2)
             left = max(began + limit - now(), 0.0)
             plan = recombine(instance, pool, start=start.best, seconds=left, nodes=_TURNS, columns=0)
-            state = attrs.evolve(state.advance(plan and State.of(instance, plan), iterations=0), pool=pool)
+            state = attrs.evolve(state.advance(State.of(instance, plan) if plan else None, iterations=0), pool=pool)
         yield state
 
     def __repr__(self) -> str:

@@ -42,7 +42,7 @@ def limited_split(instance: Instance, tour: Iterable[int], *, labels: int = 500)
     else:
         path = _best_path(instance, stops, arcs, labels, np.maximum)
         early = np.flatnonzero(arcs.price <= arcs.price[path].max(initial=0.0))
-        quicker = early[_best_path(instance, stops, _Arcs(*(column[early] for column in arcs)), labels, np.add)]
+        quicker = early[_best_path(instance, stops, _Arcs._make(column[early] for column in arcs), labels, np.add)]
         path = min(path, quicker, key=lambda way: ((arcs.vehicle_type[way] < 0).sum(), arcs.price[way].sum()))
     chosen = zip(*(column[path].tolist() for column in arcs[:4]), strict=True)
     return Solution(Route(stops[i:j], vehicle_type=kind, depot=depot) for i, j, kind, depot in chosen if kind >= 0)
