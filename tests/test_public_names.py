@@ -51,7 +51,8 @@ PUBLIC = {
         Acceptance Context anneal improving late_acceptance record_to_record
     """,
     "vrpfn.search": """
-        Individual Outcomes Search State Stop adapt chain choose chu_beasley descend diverse_survivors evolve idle
+        Individual Outcomes Search State Stop StopLike adapt chain choose chu_beasley descend diverse_survivors evolve
+        idle
         iterate iterations race recombining restart seconds stages target tournament until
     """,
     "vrpfn.ants": """
@@ -89,7 +90,6 @@ POSITIONAL = {
     "Depot": ["x", "y"],
     "Instance.from_arrays": ["coordinates"],
     "Key.split": ["count"],
-    "Move": ["variant"],
     "RoutePool": ["routes"],
     "Search.stream": ["solution"],
     "Solution": ["routes"],

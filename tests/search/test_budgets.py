@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from toolz import last
 
-from vrpfn import Key, Solution, evaluate, generate
+from vrpfn import Instance, Key, Solution, VehicleType, evaluate, generate
 from vrpfn.accept import Context, anneal, improving, late_acceptance, record_to_record
 from vrpfn.moves import reinsert, remove_random, remove_strings
 from vrpfn.search import adapt, chain, idle, iterate, iterations, race, recombining, restart, seconds, stages, target
@@ -63,8 +63,10 @@ def test_a_search_never_returns_a_worse_plan(key, pair):
 
 
 def test_recombination_improves_on_short_runs():
-    runs = restart(iterate(STEP, accept=anneal(), pool=500), times=40, stop=iterations(400))
-    alone, pooled = end(stages(runs)), end(stages(runs, recombining()))
+    points, van = Key(0).numpy().uniform(0, 100, (41, 2)), VehicleType("van", capacity=4)
+    instance = Instance.from_arrays(points, demands=[1] * 40, vehicle_types=[van])
+    runs = restart(iterate(STEP, accept=anneal(), pool=500), times=20, stop=iterations(600))
+    alone, pooled = (last(search.stream(Key(1), instance)) for search in (stages(runs), stages(runs, recombining())))
     assert len(alone.pool) > 100 and pooled.objective < alone.objective
 
 

@@ -36,6 +36,7 @@ def _describe(w: Any, instance: Instance, tables: Tables) -> None:
     w.gapped = "missing_arcs" in rules
     w.walked = bool(rules & {"several_windows", "missing_arcs"})
     w.plain = not (w.windowed or w.walked or (w.timed and tables.durations.size))
+    w.limited = any(kind.count is not None for kind in kinds)
     w.picky = bool(rules & {"skills", "regions"})
     w.synchronised = w.sharing and "several_windows" in rules
     w.mean_demand = float(instance.demands.mean()) if instance.demands.any() else 1.0

@@ -277,6 +277,7 @@ class Work(Struct):
     gapped: bool  # missing arcs
     walked: bool  # several windows or missing arcs: a changed route must be followed visit by visit
     plain: bool  # the shortest detour in a route is also its best insertion
+    limited: bool  # whether any type has a count
     picky: bool  # skills or regions
     sharing: bool
     synchronised: bool

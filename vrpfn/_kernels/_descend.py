@@ -61,7 +61,7 @@ def _try_customer(w: Work, descent: Op, index: int, least: float) -> bool:
     """Try the customer's visits, and the depot before any of them, in each neighbourhood in turn."""
     place = w.places[index]
     tested, place.tested = place.tested, w.clock
-    if w.makespan or w.kinds[0].limited or (len(w.kinds) > 1 and w.exhaustive):
+    if w.makespan or (w.limited and w.exhaustive):
         tested = -1  # a move's price then depends on other routes too
     for p in range(len(descent.parts)):
         op, visit = descent.parts[p], place.visit

@@ -5,12 +5,18 @@ from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import objective
 
 PERIOD = 100  # iterations between two changes of the prices
-LENDING = 0.6  # until this progress, vehicles beyond the counts can be had at a toll
+_LENDING = 0.6  # until this progress, vehicles beyond the counts can be had at a toll
 
 _STRAIN = (
     0.6  # the part of overload's price that grows with the route's own cost, so that far routes keep in bounds too
 )
 _BAR = 0.988  # of the best makespan: every route that ends later pays, not only the last
+
+
+@kernel
+def may_lend(w: Work) -> bool:
+    """A borrowed vehicle can be hard to give back, so there must be a feasible plan to fall back on."""
+    return w.relaxed and w.best_feasible and w.judge.progress < _LENDING
 
 
 @kernel
@@ -50,7 +56,7 @@ def steer_prices(w: Work) -> None:
     _set_prices(w)
     for k in range(len(w.kinds)):
         kind = w.kinds[k]
-        if w.judge.progress >= LENDING:
-            kind.toll = min(kind.toll * (1.05 if w.best_feasible else 2.0), w.fault_price)
+        if not may_lend(w):
+            kind.toll = min(kind.toll * 1.05, w.fault_price) if kind.spare < 0 or w.best_feasible else kind.toll
         elif kind.spare <= 0:
             kind.toll = min(kind.toll * (1.03 if kind.spare < 0 else 0.97), w.fault_price)

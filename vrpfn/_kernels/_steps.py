@@ -27,7 +27,7 @@ from vrpfn._kernels._insert import insert_regret, reinsert
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._moves import random_move
 from vrpfn._kernels._plan import tidy
-from vrpfn._kernels._prices import LENDING
+from vrpfn._kernels._prices import may_lend
 from vrpfn._kernels._random import fold, fraction
 from vrpfn._kernels._remove import remove_nearby, remove_random, remove_route, remove_strings
 from vrpfn._kernels._sequence import sequence
@@ -40,7 +40,7 @@ def _act(w: Work, op: Op) -> bool:
     """Do a leaf's work, or the next part of it, and say whether there is more."""
     code, more = op.code, False
     w.seed, w.blink = fold(op.seed, op.phase), 0.0
-    w.lending = w.relaxed and w.judge.progress < LENDING and (code == REINSERT or code == REFIT)
+    w.lending = (code == REINSERT or code == REFIT) and may_lend(w)
     if code == REINSERT:
         reinsert(w, op.a, op.b, op.c, op.d)
     elif code == INSERT_REGRET:

@@ -15,23 +15,23 @@ from vrpfn.moves import Step
 from vrpfn.search import (
     Search,
     State,
+    Stop,
+    StopLike,
     chain,
     choose,
     idle,
     iterate,
     iterations,
-    race,
     recombining,
     restart,
     seconds,
     stages,
     target,
 )
-from vrpfn.search._stop import StopLike, as_stop
 from vrpfn.split import optimal_split
 
-_RATE = 120_000  # steps a second, about: it only turns a time limit into a choice of how many runs to make
-P = dict(small=2000, runs=600, hot=0.7, mode=0, sav=600, cool=800, lim=2.0, cold=0.015, relax=0.2)
+_RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
+_AMPLE = 2000  # steps for each customer, from which several short runs beat a long one
 
 
 def auto(
@@ -44,16 +44,16 @@ def auto(
     41.0
     """
     size, bound = max(len(instance.customers), 1), lower_bound(instance)
-    rule = seconds(1 + math.sqrt(size) / 10) if stop is None else as_stop(stop)
-    steps = min(rule.iterations, rule.seconds * _RATE * jobs)
-    unbounded = steps == math.inf
-    met = target(min(bound, 1e15))
-    main = attrs.evolve(_search(instance, 2000 if unbounded else steps / size, start is None, jobs), stop=met)
-    polish = iterate(_step(instance), accept=anneal(start=0.05, end=0.002), stop=met & idle(20 * size))
-    finish = [_best_amounts] if instance.split_service and instance.objective == "makespan" else []
-    search = stages(main, polish, *finish, shares=[49, 1, *(0 for _ in finish)], stop=rule)
-    if unbounded:
-        search = restart(attrs.evolve(search, stop=iterations(2000 * size)), stop=rule | met)
+    met, rule = target(min(bound, 1e15)), seconds(1 + math.sqrt(size) / 10) if stop is None else stop
+    steps = min(rule.iterations / jobs, rule.seconds * _RATE) if isinstance(rule, Stop) else math.inf
+    effort = _AMPLE if steps == math.inf else steps / size
+    explore = attrs.evolve(_explore(instance, effort, start is None, jobs), stop=met)
+    polish = iterate(_step(instance), accept=anneal(start=0.03, end=0.002), stop=met & idle(20 * size))
+    finish = [_balance] * (instance.split_service and instance.objective == "makespan")
+    polishing = restart(polish, times=jobs, jobs=jobs)
+    search = stages(explore, polishing, *finish, shares=[49, 1] + [0] * len(finish), stop=rule)
+    if steps == math.inf:
+        search = restart(attrs.evolve(search, stop=iterations(_AMPLE * size * jobs)), stop=rule | met)
     return (attrs.evolve(state, lower_bound=bound) for state in search.stream(key, instance, start or Solution()))
 
 
@@ -63,50 +63,51 @@ def _step(instance: Instance) -> Step:
     mean = 5 if instance.split_service else 13 if "makespan" in rules else 10
     ruin = choose(moves.remove_strings(mean=mean), moves.remove_route(among=2), weights=[200, 1])
     prepare = choose(chain(), moves.refit(), moves.open_route(), weights=[14, 4, 2])
-    rebuild = chain(ruin, prepare, moves.reinsert(), *[moves.rebalance()] * instance.split_service)
-    others = {
+    weights = {
+        chain(ruin, prepare, moves.reinsert(), *[moves.rebalance()] * instance.split_service): 100,
         moves.exchange_tails(): 30,
         moves.exchange_types(): 20 * ({"mixed_fleet", "limited_fleet"} <= rules),
         moves.resplit(): 2 * (not rules & {"makespan", "windows"}),
     }
-    return choose(rebuild, *others, weights=[100, *others.values()])
+    return choose(*weights, weights=weights.values())
 
 
-def _search(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
-    """`effort` is the steps for each customer."""
+def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
+    """One run on each thread or, with ample `effort` (steps a customer), three rounds of runs and recombining."""
     rules = instance.rules
+    scarce = "limited_fleet" in rules and not rules & {"makespan", "windows", "split_service"}
     heat = 4.0 if "makespan" in rules else 0.5 if instance.split_service else 2.0 if "windows" in rules else 1.0
-    hot = P["hot"] * heat * (P["lim"] if "limited_fleet" in rules and heat == 1 else 1)
-    cold = P["cold"] * heat
+    hot, cold = (1.2, 0.025) if scarce else (0.7 * heat, 0.015 * heat)
 
     def run(start: float, end: float, pool: int = 0) -> Search:
-        return iterate(_step(instance), accept=anneal(start=start, end=end), relax=P["relax"], pool=pool)
+        return iterate(_step(instance), accept=anneal(start=start, end=end), relax=0.05 if scarce else 0.2, pool=pool)
 
-    first: Step = moves.reinsert()
-    if effort < P["small"] or "makespan" in rules or instance.split_service:
-        hot *= min(effort / P["cool"], 1.0) + 1e-9
-        if fresh and effort < P["sav"] and not rules & {"makespan", "windows", "limited_fleet"}:
-            first = _savings
-        k = max(int(effort / P["runs"]), 1)
-        if P["mode"] == 0 or k == 1:
-            return stages(first, restart(run(max(hot, 2 * cold), cold), times=jobs, jobs=jobs))
-        mid = math.sqrt(hot * cold) * 1.0
-        return race(stages(first, run(hot, mid / 2)), run(mid * 1.5, cold), entrants=k, shares=[1, 1], jobs=jobs)
-    k = min(int(effort / 1000), 16)
+    if effort < _AMPLE or "makespan" in rules or instance.split_service:
+        first = _first_plan if fresh else moves.reinsert()
+        # With few steps there is no time to melt a plan and freeze it again.
+        hot, cold = max(hot * min(effort / 500, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
+        return stages(first, restart(run(hot, cold), times=jobs * int(max(min(effort / 5000, 8), 1)), jobs=jobs))
+    runs = jobs * min(int(effort / 1000), 64)
+    pool, later = max(24_000 // runs, 500), jobs * (runs // jobs // 2 + 1)
     return stages(
-        restart(stages(first, run(hot, 4 * cold, 24_000 // k)), times=k, jobs=jobs),
+        restart(stages(moves.reinsert(), run(hot, 4 * cold, pool)), times=runs, jobs=jobs),
         recombining(),
-        restart(run(hot, 5 * cold, 24_000 // k), times=k // 2 + 1, jobs=jobs),
+        restart(run(hot, 5 * cold, pool), times=later, jobs=jobs),
         recombining(),
-        restart(run(hot / 2.5, 2 * cold, 24_000 // k), times=k // 2 + 1, jobs=jobs),
+        restart(run(hot / 2.5, 2 * cold, pool), times=later, jobs=jobs),
         recombining(),
-        shares=[8, 1.5, 5, 1.5, 4, 1.5],
+        shares=[16, 3, 10, 3, 8, 3],
     )
 
 
-def _savings(key: Key, instance: Instance, solution: Solution) -> Solution:
-    return optimal_split(instance, savings_tour(key, instance))
+def _first_plan(key: Key, instance: Instance, solution: Solution) -> Solution:
+    """Savings where little but capacity matters and routes are short enough to split quickly; otherwise insertion."""
+    loads = instance.demands.sum() / max(1e-9, *(kind.capacity for kind in instance.vehicle_types))
+    harder = {"makespan", "windows", "limited_fleet", "skills", "missing_arcs"}
+    if not instance.rules & harder and 200 * loads > len(instance.customers):
+        solution = optimal_split(instance, savings_tour(key, instance))
+    return moves.reinsert()(key, instance, solution)
 
 
-def _best_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:
+def _balance(key: Key, instance: Instance, solution: Solution) -> Solution:
     return best_amounts(instance, solution)

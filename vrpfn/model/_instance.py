@@ -196,7 +196,11 @@ def _as_windows(entry: Any) -> Any:
 
 
 def _check_ids(instance: Instance) -> None:
-    groups: dict[str, Any] = {"depot": instance.depots, "customer": instance.customers, "vehicle type": instance.vehicle_types}
+    groups: dict[str, Any] = {
+        "depot": instance.depots,
+        "customer": instance.customers,
+        "vehicle type": instance.vehicle_types,
+    }
     for noun, group in groups.items():
         if not group and noun != "customer":
             raise InputError(f"an instance needs at least one {noun}")

@@ -35,7 +35,7 @@ def without(customers: Iterable[int], solution: Solution) -> Solution:
 def with_visit(
     customer: int, route: int, position: int, solution: Solution, *, amount: float | None = None
 ) -> Solution:
-    """The solution with a visit put into a route, before the one now at `position`.
+    """The solution with a visit put into a route after its first `position` visits; as in a `Move`, 0 is the depot.
 
     A route that states its amounts needs the visit's `amount`.
 
@@ -54,12 +54,12 @@ def with_visit(
     )
 
 
-def with_route(position: int, route: Route, solution: Solution) -> Solution:
-    """The solution with this route in place of the one at `position`; one past the last, it is added.
+def with_route(route: int, new: Route, solution: Solution) -> Solution:
+    """The solution with `new` in place of the route with this number; one past the last, it is added.
 
     >>> with_route(1, Route([2]), Solution([Route([0, 1])])).giant_tour
     (0, 1, 2)
     """
-    if not 0 <= position <= len(solution.routes):
-        raise InputError(f"the solution has {len(solution.routes)} routes, so there is no position {position}")
-    return Solution((*solution.routes[:position], route, *solution.routes[position + 1 :]))
+    if not 0 <= route <= len(solution.routes):
+        raise InputError(f"the solution has {len(solution.routes)} routes, so there is no route {route} to replace")
+    return Solution((*solution.routes[:route], new, *solution.routes[route + 1 :]))

@@ -25,7 +25,7 @@ class Move:
     position: int
     other_route: int
     other_position: int
-    variant: int = 0
+    variant: int = attrs.field(default=0, kw_only=True)
 
 
 @attrs.frozen(repr=False)
@@ -52,7 +52,8 @@ class Neighbourhood(Builtin):
                     space.w.given = feasible
                     while (size := 3 * space.call(codes.LIST, r, position)) > len(space.numbers):
                         space.reserve(size)
-                    found += [Move(r, position, *rest) for rest in space.numbers[:size].reshape(-1, 3).tolist()]
+                    rows = space.numbers[:size].reshape(-1, 3).tolist()
+                    found += [Move(r, position, other, at, variant=variant) for other, at, variant in rows]
         return tuple(found)
 
     def price(self, instance: Instance, solution: Solution, move: Move) -> float:

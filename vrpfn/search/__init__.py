@@ -6,7 +6,7 @@ from vrpfn.search._population import evolve
 from vrpfn.search._search import Search
 from vrpfn.search._state import Outcomes, State
 from vrpfn.search._steps import adapt, chain, choose, descend
-from vrpfn.search._stop import Stop, idle, iterations, seconds, target, until
+from vrpfn.search._stop import Stop, StopLike, idle, iterations, seconds, target, until
 from vrpfn.search._survival import Individual, chu_beasley, diverse_survivors, tournament
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Search",
     "State",
     "Stop",
+    "StopLike",
     "adapt",
     "chain",
     "choose",

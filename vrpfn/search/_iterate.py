@@ -37,8 +37,9 @@ def iterate(
     """Apply `step` again and again to the current plan, going on from each result that `accept` lets through.
 
     With `relax`, built-in steps may overload a vehicle or run late, at prices that are steered so that this share of
-    iterations meets each of the two rules. `penalty` adds a cost term of your own to the objective, and `require` a
-    rule. With `pool`, the last state holds up to that many routes of good plans.
+    iterations meets each of the two rules; early on they may also borrow vehicles beyond the counts. `penalty` adds a
+    cost term of your own to the objective, and `require` a rule. With `pool`, the last state holds up to that many
+    routes of good plans.
 
     >>> search = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(200))
     >>> evaluate(instance, search(key, instance, solution)).objective
