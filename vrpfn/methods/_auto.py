@@ -31,7 +31,7 @@ from vrpfn.search import (
 from vrpfn.split import optimal_split
 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
-_AMPLE = 2000  # steps for each customer, from which several short runs beat a long one
+_AMPLE = 2000  # steps for each customer, from which recombining routes pays for its time
 
 
 def auto(
@@ -73,7 +73,7 @@ def _step(instance: Instance) -> Step:
 
 
 def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
-    """One run on each thread or, with ample `effort` (steps a customer), three rounds of runs and recombining."""
+    """Long runs or, where `effort` (steps a customer) is large for the size, three rounds of short runs."""
     rules = instance.rules
     scarce = "limited_fleet" in rules and not rules & {"makespan", "windows", "split_service"}
     heat = 4.0 if "makespan" in rules else 0.5 if instance.split_service else 2.0 if "windows" in rules else 1.0
@@ -82,11 +82,13 @@ def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Searc
     def run(start: float, end: float, pool: int = 0) -> Search:
         return iterate(_step(instance), accept=anneal(start=start, end=end), relax=0.05 if scarce else 0.2, pool=pool)
 
-    if effort < _AMPLE or "makespan" in rules or instance.split_service:
-        first = _first_plan if fresh else moves.reinsert()
+    pools = effort >= _AMPLE and not rules & {"makespan", "split_service"}
+    if not pools or effort < 30 * len(instance.customers):
+        first, runs = _first_plan if fresh else moves.reinsert(), jobs * int(max(min(effort / 5000, 8), 1))
         # With few steps there is no time to melt a plan and freeze it again.
         hot, cold = max(hot * min(effort / 500, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
-        return stages(first, restart(run(hot, cold), times=jobs * int(max(min(effort / 5000, 8), 1)), jobs=jobs))
+        long = restart(run(hot, cold, 8000 // runs * pools), times=runs, jobs=jobs)
+        return stages(first, long, recombining(), shares=[0, 24, 1]) if pools else stages(first, long)
     runs = jobs * min(int(effort / 1000), 64)
     pool, later = max(24_000 // runs, 500), jobs * (runs // jobs // 2 + 1)
     return stages(

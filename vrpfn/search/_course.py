@@ -24,13 +24,8 @@ class Course:
     """Shares a budget out to parts, and merges their states into `state`."""
 
     def __init__(self, instance: Instance, start: State, stop: Stop | None) -> None:
-        self.instance, self.state, self._stop, self._began = (
-            instance,
-            attrs.evolve(start, iteration=0, idle=0),
-            stop,
-            now(),
-        )
-        self._started = False
+        self.instance, self.state = instance, attrs.evolve(start, iteration=0, idle=0)
+        self._stop, self._began, self._started = stop, now(), False
 
     @property
     def over(self) -> bool:
