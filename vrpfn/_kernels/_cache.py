@@ -65,13 +65,15 @@ class Cache(caching.FunctionCache):
 
     _impl_class = _Storage
 
-    def __init__(self, function: Any, on_miss: Any) -> None:
+    def __init__(self, function: Any, on_miss: Any, allocates: bool) -> None:
         super().__init__(function)
-        self._on_miss = on_miss
+        self._on_miss, self._allocates = on_miss, allocates
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            found = super().load_overload(sig, target_context)
+            # Readying Numba's own library takes 0.4 s, and code that allocates nothing does not need it.
+            load = super().load_overload if self._allocates else self._load_overload
+            found = load(sig, target_context)
         except Exception:  # a damaged file can fail in any way
             found = None
             with contextlib.suppress(OSError):

@@ -66,7 +66,7 @@ def _say_compiling() -> None:
 
 
 def _cached(dispatcher: Any) -> Any:
-    dispatcher._cache = Cache(dispatcher.py_func, _say_compiling)
+    dispatcher._cache = Cache(dispatcher.py_func, _say_compiling, dispatcher.targetoptions.get("_nrt", True))
     return dispatcher
 
 

@@ -1,5 +1,7 @@
 """The way into the command and out of it."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -16,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     ...     main(["--version"])  # doctest: +ELLIPSIS
     vrpfn ...
     """
+    atexit.register(gc.freeze)  # a last collection would take a fifth of a second over what Numba has loaded
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
             stream.reconfigure(errors="backslashreplace")  # an accent in an id must not end a plain ASCII console

@@ -12,8 +12,7 @@ from vrpfn.ants import Pheromone, build_colony, global_update, initial_pheromone
 from vrpfn.methods._refuse import refuse
 from vrpfn.model import InputError, Instance, Key, Solution
 from vrpfn.moves import insert_regret, reinsert, remove_strings, shift, swap, unserved
-from vrpfn.search import State, chain, descend, idle, iterate, iterations, target, until
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, StopLike, chain, descend, idle, iterate, iterations, target, until
 
 _FEASIBLE = target(1e15)
 

@@ -83,13 +83,14 @@ def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Searc
         return iterate(_step(instance), accept=anneal(start=start, end=end), relax=0.05 if scarce else 0.2, pool=pool)
 
     pools = effort >= _AMPLE and not rules & {"makespan", "split_service"}
-    if not pools or effort < 30 * len(instance.customers):
+    # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
+    if not pools or effort < 30 * len(instance.customers) / len(instance.depots):
         first, runs = _first_plan if fresh else moves.reinsert(), jobs * int(max(min(effort / 5000, 8), 1))
         # With few steps there is no time to melt a plan and freeze it again.
         hot, cold = max(hot * min(effort / 500, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
         long = restart(run(hot, cold, 8000 // runs * pools), times=runs, jobs=jobs)
         return stages(first, long, recombining(), shares=[0, 24, 1]) if pools else stages(first, long)
-    runs = jobs * min(int(effort / 1000), 64)
+    runs = jobs * int(min(max(effort / 1000, min(effort / 400, 8)), 64))
     pool, later = max(24_000 // runs, 500), jobs * (runs // jobs // 2 + 1)
     return stages(
         restart(stages(moves.reinsert(), run(hot, 4 * cold, pool)), times=runs, jobs=jobs),

@@ -11,8 +11,7 @@ from vrpfn.methods._refuse import refuse
 from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.model._fields import within
 from vrpfn.moves import reinsert, rotate, shift, swap, two_opt
-from vrpfn.search import State, chain, chu_beasley, descend, evolve, iterations, tournament
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, StopLike, chain, chu_beasley, descend, evolve, iterations, tournament
 from vrpfn.split import batch_split, limited_split, optimal_split
 
 _LARGEST_BATCHED = 400  # customers; beyond it, waiting for a batch of tours would overrun a short time limit

@@ -11,8 +11,7 @@ from vrpfn.methods._solves import Solves
 from vrpfn.mip import Progress, enumerate_routes, model_fits, solve_flow, solve_partition
 from vrpfn.model import Instance, Key, Solution
 from vrpfn.model import _fields as fields
-from vrpfn.search import State, iterations
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, StopLike, iterations
 
 
 def exact(

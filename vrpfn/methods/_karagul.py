@@ -10,8 +10,7 @@ from vrpfn.evaluation.batch import price_solutions
 from vrpfn.methods._refuse import refuse
 from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.model._fields import within
-from vrpfn.search import State, until
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, StopLike, until
 from vrpfn.split import karagul_split, ochi_split
 
 _LARGEST_BATCHED = 200  # customers; beyond it, waiting for a batch of tours would overrun a short time limit

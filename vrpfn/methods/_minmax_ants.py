@@ -15,8 +15,7 @@ from vrpfn.methods._refuse import refuse
 from vrpfn.mip import cover
 from vrpfn.model import InputError, Instance, Key, Route, RoutePool, Solution
 from vrpfn.moves import insert_regret, reinsert, remove_strings, sequence_exactly, three_opt, two_opt, unserved
-from vrpfn.search import State, Stop, chain, descend, iterate, iterations, seconds, target, until
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, Stop, StopLike, chain, descend, iterate, iterations, seconds, target, until
 
 _FEASIBLE = target(1e15)
 _THREE_OPT_WORK = 6000  # the sum of the routes' squared sizes; beyond it one descent takes about a second

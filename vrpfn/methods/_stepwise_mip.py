@@ -15,8 +15,7 @@ from vrpfn.methods._solves import Solves
 from vrpfn.mip import append, extend, longest_and_shortest, priority_order, reroute
 from vrpfn.model import InputError, Instance, Key, Route, Solution
 from vrpfn.model import _fields as fields
-from vrpfn.search import State
-from vrpfn.search._stop import StopLike
+from vrpfn.search import State, StopLike
 
 Plans = Generator[State | None, None, Solution]
 """A state after each solve and `None` as a sign of life during one; then the plan that was reached."""
