@@ -109,7 +109,7 @@ class _Pacer:
     """Runs the loop from one state to the next. Only under a time limit does the clock decide where the states fall."""
 
     def __init__(self, run: Run, stop: Stop, began: float) -> None:
-        self._run, self._stop, self._began, self._size = run, stop, began, 1.0
+        self._run, self._stop, self._began, self._size, self._step_time = run, stop, began, 1.0, 0.0
         self._seconds = min(stop._leaves("seconds"), default=math.inf) if stop.seconds == math.inf else stop.seconds
         slow = any(op.code in (codes.PYTHON, codes.DESCEND, codes.INSERT_REGRET) for op in run.program.ops)
         self._most = 1 if stop._leaves("function") else 64 if slow or run.w.asks else max(4096, run.w.customers)
@@ -128,9 +128,11 @@ class _Pacer:
         self._size = min(2 * self._size, self._most)
         if self._seconds < math.inf and not stop._leaves("function"):
             spent, left = max(now() - before, 1e-7), self._began + self._seconds - now()
-            period = min(0.05 + 5e-6 * w.customers, max(self._seconds / 100, 0.002), left if left > 0 else math.inf)
+            period = min(
+                0.05 + 5e-6 * w.customers, max(self._seconds / 8, 0.002), max(left / 2, 0.001) if left > 0 else math.inf
+            )
             done = max(w.iteration - state.iteration, 1)
-            self._size = done * min(period / spent, 4.0)
+            self._size, self._step_time = done * min(period / spent, 8.0), spent / done
 
     def _set_progress(self, state: State, elapsed: float) -> None:
         stop, judge, w = self._stop, self._run.judge, self._run.w
@@ -140,4 +142,4 @@ class _Pacer:
             w.last_iteration = int(min(w.last_iteration, state.iteration - into + self._cycle))
         else:
             judge.progress = min(max(state.iteration / stop.iterations, elapsed / stop.seconds), 1.0)
-            w.pace = 1 / stop.iterations
+            w.pace = max(1 / stop.iterations, self._step_time / stop.seconds)
