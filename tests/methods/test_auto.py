@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from toolz import last
 
-from vrpfn import Instance, Key, VehicleType, evaluate, generate, solve
+from vrpfn import Instance, Key, VehicleType, evaluate, generate, read, solve
 from vrpfn.io import case
 from vrpfn.methods import auto
 from vrpfn.search import idle, iterations
@@ -76,3 +76,8 @@ def test_two_jobs_repeat_under_an_iteration_budget(steps):
 
 def test_a_rule_with_no_budget_ends_it():
     assert last(auto(Key(0), generate.fleet_mix(Key(5), 20), stop=idle(500))).idle >= 500
+
+
+@pytest.mark.parametrize("name", ["cm101", "rm101"])
+def test_it_fits_a_tight_fleet_to_several_windows(benchmarks, name):
+    assert solve(read(benchmarks / "multiple-windows" / f"{name}.txt"), iterations=30_000).evaluation.feasible

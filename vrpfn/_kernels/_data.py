@@ -110,6 +110,8 @@ class Visit(Struct):
     window: int
     ahead: Stretch  # from the head to here
     behind: Stretch  # from here to the tail
+    ends: float  # in place of those two, on a route that is walked
+    due: float
 
 
 class Route(Struct):

@@ -133,6 +133,8 @@ def measure(w: Work, route: Route) -> None:
     lateness, duration, finish = 0.0, 0.0, 0.0
     if w.walked:
         lateness, duration, finish, _ = _least_walk(w, route)
+        if route.index >= 0:
+            _bracket(w, route)
     elif w.windowed:
         lateness, duration, finish, _ = _join_stretches(w, route)
     elif w.timed:
@@ -248,3 +250,33 @@ def _least_walk(w: Work, route: Route) -> _Times:
     if again and shortest > longest:
         times = _walk(w, route, opens)
     return _Times(times.lateness, shortest, times.finish, 0.0)
+
+
+@kernel
+def first_start(place: Place, arrival: float) -> float:
+    """The earliest start in the windows that the customer may use, or the arrival if that is past them all."""
+    window = place.low
+    while window < place.high and arrival > place.windows[window].closes + SLACK:
+        window += 1
+    return greater(arrival, place.windows[window].opens)
+
+
+@kernel
+def _bracket(w: Work, route: Route) -> None:
+    """Note when each visit can end at the earliest, and how late it can be reached without making the route later."""
+    kind, visit, clock = route.kind, route.head, route.head.place.opens
+    while visit is not route.tail:
+        visit.ends = clock
+        clock += leg_time(w, kind, visit)
+        visit = visit.next
+        if visit is not route.tail:
+            visit.due = first_start(visit.place, clock)
+            clock = visit.due + service(kind, visit.place, visit.amount)
+    visit.due = greater(clock, route.head.place.closes)
+    while visit.prev is not route.head:
+        visit = visit.prev
+        place, window = visit.place, visit.place.high
+        latest = visit.next.due - leg_time(w, kind, visit) - service(kind, place, visit.amount)
+        while window > place.low and place.windows[window].opens > latest + SLACK:
+            window -= 1
+        visit.due = greater(visit.due, lesser(latest, place.windows[window].closes))

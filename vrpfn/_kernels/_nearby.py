@@ -32,8 +32,8 @@ def _bound(w: Work, before: Visit, detour: float, floor: float, place: Place, am
     route = before.route
     kind = route.kind
     bound = floor + (lesser(kind.rate * detour, w.fault_price) if w.gapped else kind.rate * detour)
-    if w.windowed and not w.walked:
-        bound += w.time_price * lateness_of(before, place)
+    if w.windowed:
+        bound += w.time_price * lateness_of(w, before, place, amount)
     elif w.makespan and w.plain:
         added = detour * kind.slowness + service(kind, place, amount)
         bound += w.weight * added + greater(added - greater(w.ceiling - route.figures.finish, 0.0), 0.0)

@@ -7,6 +7,7 @@ from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, no_
 from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import (
     distance,
+    first_start,
     greater,
     join,
     lesser,
@@ -98,11 +99,24 @@ def size_up(w: Work, route: Route, place: Place, amount: float) -> None:
         route.floor = worth(w, route.offered, figures) - route.value + toll(w, route.offered, kind) - route.rebate
 
 
+@kernel
+def _delay_of(w: Work, before: Visit, place: Place, amount: float) -> float:
+    kind, after = before.route.kind, before.next
+    there, onwards = distance(w, before.place, place), distance(w, place, after.place)
+    start = first_start(place, before.ends + travel(w, kind, before.place, place, there))
+    arrival = start + service(kind, place, amount) + travel(w, kind, place, after.place, onwards)
+    return greater(start - place.windows[place.high].closes, arrival - after.due)
+
+
 @inlined
-def lateness_of(before: Visit, place: Place) -> float:
-    """The least lateness that a visit after `before` causes. Most positions are far too early or too late."""
-    leaves = before.ahead.earliest + before.ahead.duration - before.ahead.lateness
-    return greater(greater(leaves - place.closes, place.opens + place.service - before.next.behind.latest) - SLACK, 0.0)
+def lateness_of(w: Work, before: Visit, place: Place, amount: float) -> float:
+    """About the least lateness that a visit after `before` adds. Most positions are far too early or too late."""
+    if w.walked:
+        late = _delay_of(w, before, place, amount) if before.route.index >= 0 else 0.0
+    else:
+        leaves = before.ahead.earliest + before.ahead.duration - before.ahead.lateness
+        late = greater(leaves - place.closes, place.opens + place.service - before.next.behind.latest)
+    return greater(late - SLACK, 0.0)
 
 
 @inlined
@@ -122,8 +136,8 @@ def try_positions(w: Work, route: Route, place: Place, amount: float) -> None:
     while before is not route.tail:
         detour = distance(w, before.place, place) + distance(w, place, before.next.place) - before.leg
         bound = route.floor + (slope * detour if detour < math.inf else w.fault_price)
-        if w.windowed and not w.walked:
-            bound += w.time_price * lateness_of(before, place)
+        if w.windowed:
+            bound += w.time_price * lateness_of(w, before, place, amount)
         if bound < w.offer.price and (detour < shortest or not w.plain):
             try_arc(w, before, place, amount)
             shortest = detour
