@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from vrpfn.model import Instance
+from vrpfn.model._arcs import arcs_between
 from vrpfn.model._fields import Floats, Ints, Window
-from vrpfn.model._metrics import measure_many
 from vrpfn.model._records import useful_windows
 from vrpfn.model._tolerance import TOLERANCE
 
@@ -44,15 +44,9 @@ class Tables:
 
     def arcs(self, origins: Any, targets: Any) -> tuple[Floats, Floats]:
         """Distances and times at speed 1 between places; both are infinite where the arc cannot be used."""
-        instance = self.instance
-        if instance.distances is not None:
-            lengths = instance.distances[origins, targets]
-        else:
-            assert instance.coordinates is not None
-            lengths = measure_many(instance.metric, instance.coordinates[origins], instance.coordinates[targets])
-        if instance.durations is None:
+        lengths, times = arcs_between(self.instance, origins, targets)
+        if self.instance.durations is None:
             return lengths, lengths
-        times = instance.durations[origins, targets]
         missing = np.isinf(lengths + times)
         return np.where(missing, math.inf, lengths), np.where(missing, math.inf, times)
 

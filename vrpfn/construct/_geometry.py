@@ -9,23 +9,18 @@ import numpy as np
 
 from vrpfn.model import Instance, VehicleType
 from vrpfn.model import _fields as fields
+from vrpfn.model._arcs import arcs_between
 from vrpfn.model._clock import off_the_clock
 from vrpfn.model._fields import Floats, Ints
-from vrpfn.model._metrics import measure_many
 
 _TREE_FROM = 1500  # customers; below it, measuring every pair is quicker than importing scipy
 
 
 def lengths(instance: Instance, origins: Any, targets: Any) -> Floats:
     """The arcs between two arrays of places that broadcast: times under makespan, else distances; inf if missing."""
-    if instance.distances is not None:
-        distance = instance.distances[origins, targets]
-    else:
-        assert instance.coordinates is not None
-        distance = measure_many(instance.metric, instance.coordinates[origins], instance.coordinates[targets])
+    distance, duration = arcs_between(instance, origins, targets)
     if instance.durations is None:
         return distance
-    duration = instance.durations[origins, targets]
     return np.where(np.isinf(distance + duration), math.inf, duration if instance.objective == "makespan" else distance)
 
 

@@ -15,7 +15,7 @@ from toolz import curry, partition_all
 from vrpfn.evaluation.batch._jax import bucket, exceeds, jax, jitted, jnp, lax, padded
 from vrpfn.model import Instance, Route, Solution, Tour
 from vrpfn.model import _fields as fields
-from vrpfn.model._metrics import measure_many
+from vrpfn.model._arcs import arcs_between
 from vrpfn.model._records import useful_windows
 from vrpfn.model._solution import check_tour
 from vrpfn.split._optimal import optimal_split
@@ -138,12 +138,7 @@ def _stops(instance: Instance, vehicles: _Vehicles, order: Any) -> _Stops:
 
 
 def _arcs(instance: Instance, origins: Any, targets: Any) -> Any:
-    if instance.distances is not None:
-        distance = instance.distances[origins, targets]
-    else:
-        assert instance.coordinates is not None
-        distance = measure_many(instance.metric, instance.coordinates[origins], instance.coordinates[targets])
-    return np.stack([distance, distance if instance.durations is None else instance.durations[origins, targets]], -1)
+    return np.stack(arcs_between(instance, origins, targets), -1)
 
 
 @jitted
