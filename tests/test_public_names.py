@@ -43,9 +43,9 @@ PUBLIC = {
         batch_split karagul_split limited_split makespan_split ochi_split optimal_split
     """,
     "vrpfn.moves": """
-        Move Neighbourhood Step change_type divide exchange_tails exchange_types insert_cheapest insert_regret merge
-        open_route rebalance refit reinsert remove_nearby remove_random remove_route remove_strings resplit rotate
-        sequence_exactly shift swap three_opt two_opt unserved with_route with_visit without
+        Move Neighbourhood Step change_type cross_exchange divide exchange_tails exchange_types insert_cheapest
+        insert_regret merge open_route rebalance refit reinsert remove_nearby remove_random remove_route remove_strings
+        resplit rotate sequence_exactly shift swap swap_star three_opt two_opt unserved with_route with_visit without
     """,
     "vrpfn.accept": """
         Acceptance Context anneal improving late_acceptance record_to_record

@@ -23,6 +23,7 @@ NEIGHBOURHOODS = [
 REMOVALS = [moves.remove_random(count=2), moves.remove_nearby(count=2), moves.remove_strings(), moves.remove_route()]
 INSERTIONS = [moves.reinsert(), moves.insert_cheapest(), moves.insert_regret(), moves.open_route()]
 POLISHES = [moves.refit(), moves.resplit(), moves.sequence_exactly(), moves.rebalance(), descend(*NEIGHBOURHOODS)]
+TRADES = [moves.cross_exchange(), moves.swap_star()]
 
 
 class Unfiltered:
@@ -36,7 +37,7 @@ class Unfiltered:
 
 
 def test_every_public_step_is_covered():
-    covered = {repr(step).split("(")[0] for step in NEIGHBOURHOODS + REMOVALS + INSERTIONS + POLISHES}
+    covered = {repr(step).split("(")[0] for step in NEIGHBOURHOODS + REMOVALS + INSERTIONS + POLISHES + TRADES}
     assert set(moves.__all__) - covered == {
         *("Move", "Neighbourhood", "Step"),
         *("unserved", "with_route", "with_visit", "without"),
@@ -47,6 +48,12 @@ def test_every_public_step_is_covered():
 def test_a_move_keeps_customers_and_predicts_its_change(neighbourhood):
     check_step(neighbourhood, keeps_feasible=True, shared=True, examples=40)
     check_neighbourhood(Unfiltered(neighbourhood), shared=True, partial=True, examples=40)
+
+
+@pytest.mark.parametrize("step", TRADES, ids=repr)
+def test_a_trade_keeps_customers_and_feasibility(step):
+    check_step(step, keeps_feasible=True, shared=True, examples=200)
+    check_step(step, shared=True, partial=True, examples=100)
 
 
 @pytest.mark.parametrize("step", REMOVALS, ids=repr)

@@ -31,7 +31,8 @@ def pipeline(wrap):
     ruin = choose(*map(wrap, (remove_strings(), moves.remove_route(), moves.remove_nearby(count=3))))
     prepare = adapt(*map(wrap, (moves.refit(), moves.open_route(), moves.resplit())))
     polish = choose(*map(wrap, (moves.rebalance(), moves.exchange_tails(), descend(moves.shift(), moves.rotate()))))
-    return chain(ruin, prepare, wrap(reinsert()), polish)
+    trade = choose(*map(wrap, (moves.cross_exchange(), moves.swap_star())))
+    return chain(ruin, prepare, wrap(reinsert()), polish, trade)
 
 
 @given(keys(), instances(max_customers=12), st.sampled_from(RULES))

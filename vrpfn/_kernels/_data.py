@@ -306,6 +306,7 @@ class Work(Struct):
     relaxed: bool
     load_price: float
     strain: float  # overloading by some share costs this many times that share of the route's cost
+    steepness: float  # each unit of overload raises the price of all of it by this share
     load_pressure: float  # the two prices in the instance's own units
     time_pressure: float
     time_price: float

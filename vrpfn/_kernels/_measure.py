@@ -98,7 +98,9 @@ def overload_price(w: Work, kind: Kind, length: float) -> float:
 
 @inlined
 def penalty(w: Work, kind: Kind, figures: Figures) -> float:
-    price = overload_price(w, kind, figures.length) * overload(kind, figures) + w.fault_price * figures.faults
+    excess = overload(kind, figures)
+    price = overload_price(w, kind, figures.length) * excess * (1 + w.steepness * excess)
+    price += w.fault_price * figures.faults
     return price + w.time_price * overtime(kind, figures) if w.timed else price
 
 

@@ -116,6 +116,16 @@ def apply(w: Work) -> None:
 
 
 @kernel
+def attempt(w: Work, op: Op, u: Visit) -> bool:
+    """Make the move that is laid out, unless it breaks a rule further that is not relaxed."""
+    broken = effect(w, op, u).penalty
+    allowed = broken <= 0 or (w.relaxed and broken < w.fault_price)
+    if allowed:
+        apply(w)
+    return allowed
+
+
+@kernel
 def visit_at(w: Work, route: int, position: int) -> Visit:
     """Routes past the plan's own are the blank ones."""
     visit = w.routes[route].head if route < w.count else w.blanks[route - w.count].head
@@ -126,7 +136,7 @@ def visit_at(w: Work, route: int, position: int) -> Visit:
 
 @kernel
 def random_move(w: Work, op: Op) -> None:
-    """Make a random move, mostly between neighbours. Unless rules are relaxed, it breaks none further."""
+    """Make a random move, mostly between neighbours."""
     w.exhaustive = False
     for _ in range(64):
         u = v = random_visit(w)
@@ -144,11 +154,8 @@ def random_move(w: Work, op: Op) -> None:
         elif uniform(w) < 0.1:
             u = u.prev
         count = variants(w, op, u, v)
-        if count and lay_out(w, op, u, v, below(w, count)):
-            broken = effect(w, op, u).penalty
-            if broken <= 0 or (w.relaxed and broken < w.fault_price):
-                apply(w)
-                return
+        if count and lay_out(w, op, u, v, below(w, count)) and attempt(w, op, u):
+            return
 
 
 @kernel

@@ -84,7 +84,8 @@ def may_visit(w: Work, route: Route, place: Place) -> bool:
 @inlined
 def floor_of(w: Work, route: Route, amount: float) -> float:
     """The least that so much more load adds to a route."""
-    overloading = route.load_price * greater(lesser(amount - route.room, amount), 0.0)
+    old, new = greater(-route.room, 0.0), greater(amount - route.room, 0.0)
+    overloading = route.load_price * (new - old) * (1 + w.steepness * (new + old))
     return lesser(overloading, route.upgrade if w.upgrading else math.inf) - route.rebate
 
 

@@ -5,11 +5,11 @@ from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import objective
 
 PERIOD = 100  # iterations between two changes of the prices
-_LENDING = 0.6  # until this progress, vehicles beyond the counts can be had at a toll
-
-_STRAIN = (
-    0.6  # the part of overload's price that grows with the route's own cost, so that far routes keep in bounds too
-)
+_LENDING = 0.75  # until this progress, vehicles beyond the counts can be had at a toll
+_BORROWED = 0.5, 0.05  # the mean excess of each type that the tolls aim for, at the start and the end of lending
+_STRAIN = 0.6  # the part of overload's price that grows with the route's cost, so that far routes keep in bounds too
+_STEEPNESS = 0.3  # for each mean demand of overload, so that a low price does not tempt the plan to drop a vehicle
+_NIMBLE = 100  # customers; a larger plan needs longer to answer to a price, which must therefore move more slowly
 _BAR = 0.988  # of the best makespan: every route that ends later pays, not only the last
 
 
@@ -31,7 +31,7 @@ def _set_prices(w: Work) -> None:
 @kernel
 def open_prices(w: Work) -> None:
     w.load_pressure, w.time_pressure, w.fault_price = 4.0, 4.0 if w.makespan else 30.0, w.absent / 4
-    w.fits = w.on_time = 0
+    w.fits, w.on_time, w.steepness = 0, 0, _STEEPNESS / w.mean_demand
     _set_prices(w)
     for k in range(len(w.kinds)):
         w.kinds[k].toll = max(0.2 * objective(w) / w.count, 1e-9 * w.absent) if w.count else w.fault_price
@@ -50,7 +50,9 @@ def _steered(w: Work, pressure: float, met: int, rate: float) -> float:
 @kernel
 def steer_prices(w: Work) -> None:
     """Raise the price of a rule that too few plans have met lately, and lower it otherwise."""
-    w.load_pressure = _steered(w, w.load_pressure, w.fits, 0.1)
+    pace = _NIMBLE / max(w.customers, _NIMBLE)
+    borrowed = _BORROWED[0] * (_BORROWED[1] / _BORROWED[0]) ** (w.judge.progress / _LENDING)
+    w.load_pressure = _steered(w, w.load_pressure, w.fits, 0.1 * pace)
     w.time_pressure = _steered(w, w.time_pressure, w.on_time, 0.2)
     w.fits = w.on_time = 0
     _set_prices(w)
@@ -59,4 +61,4 @@ def steer_prices(w: Work) -> None:
         if not may_lend(w):
             kind.toll = min(kind.toll * 1.05, w.fault_price) if kind.spare < 0 or w.best_feasible else kind.toll
         elif kind.spare <= 0:
-            kind.toll = min(kind.toll * (1.03 if kind.spare < 0 else 0.97), w.fault_price)
+            kind.toll = min(kind.toll * (1 + 0.06 * pace * (min(-kind.spare, 3) - borrowed)), w.fault_price)

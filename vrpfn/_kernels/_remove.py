@@ -1,9 +1,17 @@
 """Removal: the first half of ruin and recreate. A shared customer leaves all of its routes."""
 
-from vrpfn._kernels._data import Place, Visit, Work
+from vrpfn._kernels._data import Place, Route, Visit, Work
 from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import withdraw
 from vrpfn._kernels._random import below, uniform
+
+
+@kernel
+def _visit_of(w: Work, route: Route) -> Visit:
+    visit = route.head.next
+    for _ in range(below(w, route.count)):
+        visit = visit.next
+    return visit
 
 
 @kernel
@@ -11,10 +19,7 @@ def random_visit(w: Work) -> Visit:
     """A visit of a plan that has one."""
     visit = w.places[w.depots + below(w, w.customers)].visit
     if not visit:
-        route = w.routes[below(w, w.count)]
-        visit = route.head.next
-        for _ in range(below(w, route.count)):
-            visit = visit.next
+        visit = _visit_of(w, w.routes[below(w, w.count)])
     while visit.sibling and uniform(w) < 0.5:
         visit = visit.sibling
     return visit
@@ -54,11 +59,22 @@ def remove_route(w: Work, candidates: int) -> None:
 
 
 @kernel
+def _overloaded_visit(w: Work) -> Visit:
+    """A visit of an overloaded route, if a short look finds one; otherwise of any route."""
+    r = below(w, w.count)
+    for _ in range(min(w.count, 100)):
+        r = r + 1 if r + 1 < w.count else 0
+        if w.routes[r].room < 0:
+            return _visit_of(w, w.routes[r])
+    return random_visit(w)
+
+
+@kernel
 def remove_strings(w: Work, mean: float, longest: float) -> None:
     """Remove a string of visits from each of a few routes near one customer (Christiaens and Vanden Berghe)."""
     longest = min(longest, (w.customers - w.unserved_count) / w.count + 1)
     strings = int(uniform(w) * (4 * mean / (1 + longest) - 1) + 1)
-    visit = random_visit(w)
+    visit = _overloaded_visit(w) if w.totals.overloaded and uniform(w) < 0.3 else random_visit(w)
     seed: Place = visit.place
     if w.unserved_count and uniform(w) < 0.5:  # room is needed where the unserved are
         seed = w.places[w.depots + below(w, w.customers)]

@@ -108,6 +108,32 @@ def _swap(w: Work, u: Visit, v: Visit, size: int, other_size: int) -> bool:
 
 
 @kernel
+def replace_string(w: Work, first: Visit, last: Visit, new_first: Visit, new_last: Visit, reverse: bool) -> Change:
+    """Lay out a route with a string of another route in place of the visits from `first` to `last`."""
+    change = _remake(w, first.route)
+    _up_to(change, first.prev)
+    _add(change, new_first, new_last, reverse)
+    _on_from(change, last.next)
+    return change
+
+
+@kernel
+def replace_visit(w: Work, old: Visit, new: Visit, before: Visit) -> None:
+    """Lay out a route without `old`, and with another route's visit after `before`, which may be `old`."""
+    change = _remake(w, old.route)
+    if before.position < old.position:
+        _up_to(change, before)
+        _add(change, new, new, False)
+        _add(change, before.next, old.prev, False)
+        _on_from(change, old.next)
+    else:
+        _up_to(change, old.prev)
+        _add(change, old.next, before, False)
+        _add(change, new, new, False)
+        _on_from(change, before.next)
+
+
+@kernel
 def _reconnect(w: Work, u: Visit, v: Visit, third: int, way: int) -> bool:
     """Cut after `u`, after `v` and `third` visits later. The bits of `way` reverse and swap the middle parts."""
     if u.route is not v.route or v.position + third > v.route.count or u.position >= v.position:

@@ -3,6 +3,7 @@
 from vrpfn._kernels._codes import (
     CHAIN,
     CHOOSE,
+    CROSS,
     DESCEND,
     DONE,
     INSERT_REGRET,
@@ -18,8 +19,10 @@ from vrpfn._kernels._codes import (
     REMOVE_STRINGS,
     RESPLIT,
     SEQUENCE,
+    SWAP_STAR,
     WANTS_STEP,
 )
+from vrpfn._kernels._cross import cross
 from vrpfn._kernels._data import Op, Work
 from vrpfn._kernels._descend import descend
 from vrpfn._kernels._fleet import open_random, refit
@@ -33,6 +36,7 @@ from vrpfn._kernels._remove import remove_nearby, remove_random, remove_route, r
 from vrpfn._kernels._sequence import sequence
 from vrpfn._kernels._share import rebalance
 from vrpfn._kernels._split import resplit
+from vrpfn._kernels._swap_star import swap_star
 
 
 @kernel
@@ -61,6 +65,10 @@ def _act(w: Work, op: Op) -> bool:
         refit(w)
     elif code == RESPLIT:
         resplit(w, int(op.a))
+    elif code == CROSS:
+        cross(w, op)
+    elif code == SWAP_STAR:
+        swap_star(w, op)
     elif code == REBALANCE:
         rebalance(w, int(op.a) if w.sharing else 0)
     elif code == DESCEND:

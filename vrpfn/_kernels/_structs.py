@@ -72,7 +72,7 @@ def numba_type(hint: Any) -> Any:
         return plain[hint]
     if issubclass(hint, Struct):
         return _PointerType(hint.__name__)
-    return types.NamedUniTuple(types.float64, len(hint._fields), hint)
+    return types.BaseTuple.from_types([numba_type(field) for field in typing.get_type_hints(hint).values()], hint)
 
 
 @functools.cache

@@ -39,7 +39,7 @@ class Workspace:
     def enforce_rules(self) -> None:
         """Price the least breach of a rule above leaving a customer unserved."""
         w = self.w
-        w.relaxed, w.lending, w.strain, w.fault_price = False, False, 0.0, 2 * w.absent
+        w.relaxed, w.lending, w.strain, w.steepness, w.fault_price = False, False, 0.0, 0.0, 2 * w.absent
         w.load_price = w.time_price = 2e6 * w.absent
 
     def load(self, instance: Instance, solution: Solution) -> None:

@@ -32,6 +32,7 @@ from vrpfn.split import optimal_split
 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _AMPLE = 2000  # steps for each customer, from which recombining routes pays for its time
+_UNTRADED = {"makespan", "windows", "split_service"}  # rules that trades overlook, and so would mostly break
 
 
 def auto(
@@ -63,11 +64,14 @@ def _step(instance: Instance) -> Step:
     mean = 5 if instance.split_service else 13 if "makespan" in rules else 10
     ruin = choose(moves.remove_strings(mean=mean), moves.remove_route(among=2), weights=[200, 1])
     prepare = choose(chain(), moves.refit(), moves.open_route(), weights=[14, 4, 2])
+    trading = not rules & _UNTRADED
     weights = {
         chain(ruin, prepare, moves.reinsert(), *[moves.rebalance()] * instance.split_service): 100,
+        moves.cross_exchange(): 80 * trading,
+        moves.swap_star(): 120 * trading,
         moves.exchange_tails(): 30,
         moves.exchange_types(): 20 * ({"mixed_fleet", "limited_fleet"} <= rules),
-        moves.resplit(): 2 * (not rules & {"makespan", "windows"}),
+        moves.resplit(): (0.5 if trading else 2) * (not rules & {"makespan", "windows"}),
     }
     return choose(*weights, weights=weights.values())
 
@@ -75,12 +79,14 @@ def _step(instance: Instance) -> Step:
 def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
     """Long runs or, where `effort` (steps a customer) is large for the size, three rounds of short runs."""
     rules = instance.rules
-    scarce = "limited_fleet" in rules and not rules & {"makespan", "windows", "split_service"}
+    scarce = "limited_fleet" in rules and not rules & _UNTRADED
     heat = 4.0 if "makespan" in rules else 0.5 if instance.split_service else 2.0 if "windows" in rules else 1.0
     hot, cold = (1.2, 0.025) if scarce else (0.7 * heat, 0.015 * heat)
 
     def run(start: float, end: float, pool: int = 0) -> Search:
-        return iterate(_step(instance), accept=anneal(start=start, end=end), relax=0.05 if scarce else 0.2, pool=pool)
+        return iterate(
+            _step(instance), accept=anneal(start=start, end=end), relax=0.2 if rules & _UNTRADED else 0.1, pool=pool
+        )
 
     pools = effort >= _AMPLE and not rules & {"makespan", "split_service"}
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.

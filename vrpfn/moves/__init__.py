@@ -18,12 +18,14 @@ from vrpfn.moves._neighbourhoods import (
 )
 from vrpfn.moves._removal import remove_nearby, remove_random, remove_route, remove_strings
 from vrpfn.moves._routes import rebalance, refit, resplit, sequence_exactly
+from vrpfn.moves._trades import cross_exchange, swap_star
 
 __all__ = [
     "Move",
     "Neighbourhood",
     "Step",
     "change_type",
+    "cross_exchange",
     "divide",
     "exchange_tails",
     "exchange_types",
@@ -43,6 +45,7 @@ __all__ = [
     "sequence_exactly",
     "shift",
     "swap",
+    "swap_star",
     "three_opt",
     "two_opt",
     "unserved",

@@ -26,7 +26,7 @@ def remove_nearby(*, count: int = 10) -> Builtin:
 def remove_strings(*, mean: float = 10, longest: int = 10) -> Builtin:
     """Remove strings of up to `longest` visits from routes near one customer, about `mean` customers in all.
 
-    This is the removal of Christiaens and Vanden Berghe (2020).
+    This is the removal of Christiaens and Vanden Berghe (2020). Overloaded routes and unserved customers attract it.
 
     >>> len(remove_strings()(key, instance, solution).giant_tour) < 6
     True

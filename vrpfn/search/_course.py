@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator, Sequence
 from functools import reduce
-from operator import or_
+from operator import attrgetter, or_
 from typing import Any
 
 import attrs
@@ -18,6 +18,8 @@ from vrpfn.search._search import Search
 from vrpfn.search._state import Outcomes, State
 from vrpfn.search._stop import Stop, iterations, seconds
 from vrpfn.search._threads import side_by_side
+
+_counts = attrgetter("operator", "best", "better", "accepted", "rejected")
 
 
 class Course:
@@ -91,7 +93,7 @@ class Course:
 
 def _added(states: list[State]) -> tuple[Outcomes, ...]:
     totals: dict[str, list[int]] = {}
-    for name, *counts in (attrs.astuple(outcomes) for state in states for outcomes in state.outcomes):
+    for name, *counts in (_counts(outcomes) for state in states for outcomes in state.outcomes):
         totals[name] = [a + b for a, b in zip(totals.get(name, [0] * 4), counts, strict=True)]
     return tuple(
         Outcomes(operator=name, best=best, better=better, accepted=accepted, rejected=rejected)
