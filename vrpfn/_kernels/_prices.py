@@ -10,6 +10,7 @@ _BORROWED = 0.5, 0.05  # the mean excess of each type that the tolls aim for, at
 _STRAIN = 0.6  # the part of overload's price that grows with the route's cost, so that far routes keep in bounds too
 _STEEPNESS = 0.3  # for each mean demand of overload, so that a low price does not tempt the plan to drop a vehicle
 _NIMBLE = 100  # customers; a larger plan needs longer to answer to a price, which must therefore move more slowly
+_STEERINGS = 150  # but in a whole run, prices can move as far as this many changes at full pace would take them
 _BAR = 0.988  # of the best makespan: every route that ends later pays, not only the last
 
 
@@ -50,7 +51,7 @@ def _steered(w: Work, pressure: float, met: int, rate: float) -> float:
 @kernel
 def steer_prices(w: Work) -> None:
     """Raise the price of a rule that too few plans have met lately, and lower it otherwise."""
-    pace = _NIMBLE / max(w.customers, _NIMBLE)
+    pace = min(max(_NIMBLE / max(w.customers, 1), _STEERINGS * PERIOD * w.pace), 1.0)
     borrowed = _BORROWED[0] * (_BORROWED[1] / _BORROWED[0]) ** (w.judge.progress / _LENDING)
     w.load_pressure = _steered(w, w.load_pressure, w.fits, 0.1 * pace)
     w.time_pressure = _steered(w, w.time_pressure, w.on_time, 0.2)

@@ -63,7 +63,7 @@ def _step(instance: Instance) -> Step:
     rules = instance.rules
     mean = 5 if instance.split_service else 13 if "makespan" in rules else 10
     ruin = choose(moves.remove_strings(mean=mean), moves.remove_route(among=2), weights=[200, 1])
-    prepare = choose(chain(), moves.refit(), moves.open_route(), weights=[14, 4, 2])
+    prepare = choose(chain(), moves.refit(), moves.open_route(), weights=[14, 4, 3])
     trading = not rules & _UNTRADED
     weights = {
         chain(ruin, prepare, moves.reinsert(), *[moves.rebalance()] * instance.split_service): 100,
@@ -93,7 +93,7 @@ def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Searc
     if not pools or effort < 30 * len(instance.customers) / len(instance.depots):
         first, runs = _first_plan if fresh else moves.reinsert(), jobs * int(max(min(effort / 5000, 8), 1))
         # With few steps there is no time to melt a plan and freeze it again.
-        hot, cold = max(hot * min(effort / 500, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
+        hot, cold = max(hot * min(effort / 250, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
         long = restart(run(hot, cold, 8000 // runs * pools), times=runs, jobs=jobs)
         return stages(first, long, recombining(), shares=[0, 24, 1]) if pools else stages(first, long)
     runs = jobs * int(min(max(effort / 1000, min(effort / 400, 8)), 64))
