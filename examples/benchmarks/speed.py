@@ -28,6 +28,7 @@ from vrpfn import Key, evaluate, write
 from vrpfn.accept import anneal
 from vrpfn.construct import savings_tour
 from vrpfn.generate import mixed
+from vrpfn.methods import auto
 from vrpfn.moves import reinsert, remove_strings
 from vrpfn.search import chain, iterate, iterations, seconds
 from vrpfn.split import optimal_split
@@ -61,15 +62,24 @@ def started(customers):
     return instance, optimal_split(instance, savings_tour(Key(1), instance))
 
 
-def ruin_and_recreate(instance, start, accept, options):
+def timed(method, instance, start, options):
     """An answer for each seed. A short search goes first, to load the kernels and list the instance's neighbours."""
-    step, answers = chain(remove_strings(), reinsert()), []
-    iterate(step, accept=accept, stop=iterations(10))(Key(0), instance, start)
+    answers = []
+    last(method(Key(0), instance, start=start, stop=iterations(10)))
     for seed in options.seeds:
-        search, began = iterate(step, accept=accept, stop=seconds(options.seconds)), time.perf_counter()
-        state = last(search.stream(Key(seed), instance, start))
+        began = time.perf_counter()
+        state = last(method(Key(seed), instance, start=start, stop=seconds(options.seconds)))
         answers.append(Answer(state.best, state.iteration, time.perf_counter() - began))
     return answers
+
+
+def ruin_and_recreate(accept, focus=0):
+    step = chain(remove_strings(), reinsert())
+
+    def method(key, instance, *, start, stop):
+        return iterate(step, accept=accept, stop=stop, focus=focus).stream(key, instance, start)
+
+    return method
 
 
 def rate(answers):
@@ -96,7 +106,7 @@ def has(package):
 def steps(options):
     """Ruin and recreate at 100 customers (an iteration of PyVRP is a whole local search)"""
     instance, start = started(100)
-    contenders = {"vrpfn, compiled loop": ruin_and_recreate(instance, start, anneal(), options)}
+    contenders = {"vrpfn, compiled loop": timed(ruin_and_recreate(anneal()), instance, start, options)}
     if has("pyvrp"):
         with closing(Worker("pyvrp", usable_cores()[:1])) as worker:
             contenders["PyVRP"] = [worker.solve(instance, seconds=options.seconds, seed=k) for k in options.seeds]
@@ -104,21 +114,26 @@ def steps(options):
 
 
 def scaling(options):
-    """The time of a step as instances grow"""
-    rows, rates = [["Customers", "Microseconds a step", "Ratio", "Starting cost", "Mean cost"]], []
-    for size in (100, 300) if options.quick else (1000, 10_000):
-        instance, start = started(size)
-        answers = ruin_and_recreate(instance, start, anneal(), options)
-        rates.append(rate(answers))
-        figures = 1e6 / rates[-1], rates[0] / rates[-1], evaluate(instance, start).cost, mean_cost(instance, answers)
-        rows.append([f"{size:,}", *(f"{figure:.2f}" for figure in figures)])
+    """Microseconds a step as instances grow"""
+    starts = {size: started(size) for size in ((100, 300) if options.quick else (1000, 10_000))}
+    searches = {
+        "`auto`": auto,
+        "Ruin and recreate with `focus=200`": ruin_and_recreate(anneal(), focus=200),
+        "Ruin and recreate": ruin_and_recreate(anneal()),
+    }
+    rows = [["Search", *(f"{size:,} customers" for size in starts), "Ratio", "Mean costs"]]
+    for name, method in searches.items():
+        found = [(instance, timed(method, instance, start, options)) for instance, start in starts.values()]
+        small, large = (1e6 / rate(answers) for _, answers in found)
+        costs = " and ".join(f"{mean_cost(*pair):.0f}" for pair in found)
+        rows.append([name, f"{small:.2f}", f"{large:.2f}", f"{large / small:.2f}", costs])
     return rows
 
 
 def python(options):
     """An acceptance rule in Python at 100 customers, from one starting plan and for equal time"""
     instance, start = started(100)
-    contenders = {"vrpfn, Python acceptance": ruin_and_recreate(instance, start, python_anneal, options)}
+    contenders = {"vrpfn, Python acceptance": timed(ruin_and_recreate(python_anneal), instance, start, options)}
     if has("alns"):
         answers = [_alns.solve(instance, start, seconds=options.seconds, seed=seed) for seed in options.seeds]
         contenders["alns, numpy operators"] = answers

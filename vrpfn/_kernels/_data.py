@@ -355,6 +355,8 @@ class Work(Struct):
     improved_at: int
     idle_limit: int
     goal: float
+    dwell: int  # the iterations for which a centre stays; 0 for no centre
+    centre: Place  # random visits are drawn from its neighbours
     pace: float  # the progress that an iteration makes
     asks: bool  # whether Python adds to the score
     extra: float

@@ -10,7 +10,7 @@ from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import breaches, objective, reprice
 from vrpfn._kernels._pool import collect
 from vrpfn._kernels._prices import PERIOD, open_prices, steer_prices
-from vrpfn._kernels._random import fold
+from vrpfn._kernels._random import fold, fraction
 from vrpfn._kernels._steps import enter, run
 from vrpfn._kernels._structs import NULL
 
@@ -131,6 +131,8 @@ def search(w: Work) -> int:
             reached = w.best_feasible and w.best_objective <= w.goal
             if w.iteration >= w.last_iteration or w.iteration - w.improved_at >= w.idle_limit or reached:
                 return DONE
+            if w.dwell and w.customers and w.iteration % w.dwell == 0:
+                w.centre = w.places[w.depots + int(fraction(fold(fold(w.key, w.iteration), 2)) * w.customers)]
             w.chosen = NULL
             enter(w, w.root, fold(fold(w.key, w.iteration), 0))
             w.stage = _STEPPING

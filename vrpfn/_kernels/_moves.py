@@ -10,7 +10,7 @@ from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import distance, measure, penalty, worth
 from vrpfn._kernels._plan import adopt, clear, latest_finish, open_route, tidy
 from vrpfn._kernels._random import below, uniform
-from vrpfn._kernels._remove import random_visit
+from vrpfn._kernels._remove import any_visit, random_visit
 from vrpfn._kernels._shapes import lay_out, variants
 
 
@@ -142,7 +142,7 @@ def random_move(w: Work, op: Op) -> None:
         u = v = random_visit(w)
         if op.code < ROTATE:
             near, luck = u.place.near, uniform(w)
-            v = w.places[near[below(w, min(len(near), 20))]].visit if len(near) and luck < 0.8 else random_visit(w)
+            v = w.places[near[below(w, min(len(near), 20))]].visit if len(near) and luck < 0.8 else any_visit(w)
             if luck > 0.98 or not v:
                 v = w.blanks[below(w, len(w.blanks))].head
             elif u.place.visit.sibling and uniform(w) < 0.3:

@@ -15,14 +15,29 @@ def _visit_of(w: Work, route: Route) -> Visit:
 
 
 @kernel
-def random_visit(w: Work) -> Visit:
-    """A visit of a plan that has one."""
-    visit = w.places[w.depots + below(w, w.customers)].visit
+def _visit_to(w: Work, place: Place) -> Visit:
+    visit = place.visit
     if not visit:
         visit = _visit_of(w, w.routes[below(w, w.count)])
     while visit.sibling and uniform(w) < 0.5:
         visit = visit.sibling
     return visit
+
+
+@kernel
+def any_visit(w: Work) -> Visit:
+    """A visit of a plan that has one."""
+    return _visit_to(w, w.places[w.depots + below(w, w.customers)])
+
+
+@kernel
+def random_visit(w: Work) -> Visit:
+    """Where a step begins: at or near the centre, if the search has one."""
+    if not w.centre:
+        return any_visit(w)
+    near = w.centre.near
+    i = below(w, len(near) + 1)
+    return _visit_to(w, w.places[near[i]] if i < len(near) else w.centre)
 
 
 @kernel

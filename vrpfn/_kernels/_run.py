@@ -38,6 +38,7 @@ class Run:
         penalty: Callable[[Instance, Solution], float] | None,
         require: Callable[[Instance, Solution], bool] | None,
         pool: int,
+        focus: int,
     ) -> None:
         self.space, self.w, self.instance, self.program = space, space.w, instance, Program(step)
         self._accept, self._context, self._penalty, self._require = accept, context, penalty, require
@@ -50,7 +51,7 @@ class Run:
         routes.rows, routes.merits = span(self._rows), span(self._merits)
         routes.marks, routes.values = (span(self._memory.numbers(rows, dtype)) for dtype in (np.int64, float))
         w.judge, w.pool, w.root, w.key = address(self.judge), address(routes), self.program.root, key.seed
-        w.relaxed, w.aim = relax is not None, relax or 0.0
+        w.relaxed, w.aim, w.dwell = relax is not None, relax or 0.0, focus
         w.asks, w.extra, w.vetoed = bool(penalty or require), 0.0, False
         if w.asks:
             self._add_terms()

@@ -100,6 +100,7 @@ def lend(instance: Instance, solution: Solution) -> Iterator[Workspace]:
     visits = max(visits, sum(len(route.customers) for route in solution.routes))
     space = _take(idle, visits) or Workspace(instance, tables, visits)
     space.enforce_rules()
+    space.w.centre = 0
     try:
         space.load(instance, solution)
     except InputError as error:

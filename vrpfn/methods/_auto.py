@@ -49,7 +49,8 @@ def auto(
     steps = min(rule.iterations / jobs, rule.seconds * _RATE) if isinstance(rule, Stop) else math.inf
     effort = _AMPLE if steps == math.inf else steps / size
     explore = attrs.evolve(_explore(instance, effort, start is None, jobs), stop=met)
-    polish = iterate(_step(instance), accept=anneal(start=0.03, end=0.002), stop=met & idle(20 * size))
+    cool = anneal(start=0.03, end=0.002)
+    polish = iterate(_step(instance), accept=cool, stop=met & idle(20 * size), focus=_focus(instance))
     finish = [_balance] * (instance.split_service and instance.objective == "makespan")
     polishing = restart(polish, times=jobs, jobs=jobs)
     search = stages(explore, polishing, *finish, shares=[49, 1] + [0] * len(finish), stop=rule)
@@ -76,6 +77,11 @@ def _step(instance: Instance) -> Step:
     return choose(*weights, weights=weights.values())
 
 
+def _focus(instance: Instance) -> int:
+    """A plan that outgrows the processor's cache is searched a neighbourhood at a time."""
+    return 200 if len(instance.customers) > 1500 else 0
+
+
 def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
     """Long runs or, where `effort` (steps a customer) is large for the size, three rounds of short runs."""
     rules = instance.rules
@@ -84,9 +90,8 @@ def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Searc
     hot, cold = (1.2, 0.025) if scarce else (0.7 * heat, 0.015 * heat)
 
     def run(start: float, end: float, pool: int = 0) -> Search:
-        return iterate(
-            _step(instance), accept=anneal(start=start, end=end), relax=0.2 if rules & _UNTRADED else 0.1, pool=pool
-        )
+        accept, relax = anneal(start=start, end=end), 0.2 if rules & _UNTRADED else 0.1
+        return iterate(_step(instance), accept=accept, relax=relax, pool=pool, focus=_focus(instance))
 
     pools = effort >= _AMPLE and not rules & {"makespan", "split_service"}
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.

@@ -33,13 +33,15 @@ def iterate(
     penalty: Callable[[Instance, Solution], float] | None = None,
     require: Callable[[Instance, Solution], bool] | None = None,
     pool: int = 0,
+    focus: int = 0,
 ) -> Search:
     """Apply `step` again and again to the current plan, going on from each result that `accept` lets through.
 
     With `relax`, built-in steps may overload a vehicle or run late, at prices that are steered so that this share of
     iterations meets each of the two rules; early on they may also borrow vehicles beyond the counts. `penalty` adds a
     cost term of your own to the objective, and `require` a rule. With `pool`, the last state holds up to that many
-    routes of good plans.
+    routes of good plans. With `focus`, built-in steps begin near one random customer for that many iterations, and then
+    near another, which keeps a large plan's busy part in the processor's cache.
 
     >>> search = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(200))
     >>> evaluate(instance, search(key, instance, solution)).objective
@@ -52,7 +54,8 @@ def iterate(
         raise InputError(f"accept takes a rule: call {accept.__name__}() to make one")
     share = None if relax is None else within(relax, "relax", 0.0, 1.0)
     (step,) = check_steps((step,), "iterate")
-    return _Iteration(step, accept, share, penalty, require, within(pool, "pool", 0, 10**6), stop=stop)
+    pool, focus = within(pool, "pool", 0, 10**6), within(focus, "focus", 0, 10**9)
+    return _Iteration(step, accept, share, penalty, require, pool, focus, stop=stop)
 
 
 @attrs.frozen(repr=False)
@@ -63,9 +66,10 @@ class _Iteration(Search):
     _penalty: Callable[[Instance, Solution], float] | None
     _require: Callable[[Instance, Solution], bool] | None
     _pool: int
+    _focus: int
 
     def _options(self) -> dict:
-        return {name: getattr(self, f"_{name}") for name in ("accept", "relax", "penalty", "require", "pool")}
+        return {name: getattr(self, f"_{name}") for name in ("accept", "relax", "penalty", "require", "pool", "focus")}
 
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         if self.stop is None:
