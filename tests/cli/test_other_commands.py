@@ -78,3 +78,17 @@ def test_an_experiment_is_run_and_summarised(command):
     assert (status, "auto" in out, "40.0" in out) == (0, True, True)
     with open("runs/results.csv", newline="", encoding="utf-8") as file:
         assert [float(row["objective"]) for row in csv.DictReader(file)] == [14, 14]
+
+
+def test_failures_give_times_by_the_clock_if_the_files_did(command, tmp_path):
+    (tmp_path / "fleet.csv").write_text("id,speed\nvan,10")
+    for name, window in (("easy", "08:00-12:00"), ("hard", "08:00-08:15")):
+        (tmp_path / f"{name}.csv").write_text(f"id,x,y,windows\ndepot,0,0,08:00-\na,3,4,{window}")
+    assert "closes at 08:15 (8.25)" in command("solve hard.csv --fleet fleet.csv").err
+    assert command("solve easy.csv --fleet fleet.csv --iterations 10 --out plan.csv").status == 0
+    outcome = command("check hard.csv plan.csv --fleet fleet.csv")
+    assert "at 08:30 (8.5), outside its windows" in outcome.out and "start_clock" not in outcome.err
+    (tmp_path / "plan.csv").write_text((tmp_path / "plan.csv").read_text().replace("08:30", "23:00"))
+    assert (
+        "row 2: start_clock 23:00 differs from start, 08:30" in command("check easy.csv plan.csv --fleet fleet.csv").err
+    )

@@ -56,6 +56,8 @@ def test_every_form_of_a_matrix_gives_the_same_distances(load, matrix):
 @pytest.mark.parametrize(
     ("matrix", "message"),
     [
+        (",D,1,2\nD,0,1,2\n1,3,0,1\n2,5,6,0", "no column for 'd'; is it 'D'"),
+        ("from,to,km\nd,1,5\n1,d,5\nd,2,5\n2,d,5", "not a row for each pair"),
         ("0,1\n1,0", "2 rows of numbers, but there are 3 places"),
         ("0,1,2\n3,0\n5,6,0", "row 2: the matrix has 2 entries here"),
         ("0,1,2\n3,0,-4\n5,6,0", "row 2: distances entry 3 must not be negative"),
@@ -69,7 +71,7 @@ def test_every_form_of_a_matrix_gives_the_same_distances(load, matrix):
         ('{"code": "Ok", "durations": [[0]]}', "annotations=distance,duration"),
         (osrm(order=(0, 1)), "distances has 2 rows, but there are 3 places"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_wrong_matrix_names_its_file_and_row(load, matrix, message):
     with pytest.raises(InputError, match=f"roads: .*{message}"):
@@ -95,6 +97,21 @@ def test_an_osrm_table_of_other_places_is_refused(load):
 def test_road_times_are_never_divided_by_a_speed_in_kilometres_an_hour(load):
     with pytest.raises(InputError, match="divided by the speed of vehicle type 'van', 40"):
         load(osrm(), ON_THE_GLOBE, "id,speed\nvan,40", names=("durations",))
+
+
+@pytest.mark.parametrize(
+    ("entry", "window", "speed", "warning"),
+    [
+        ("0:45", "", 40, "divided by the speed of vehicle type 'van', 40"),
+        ("0.75", "08:00-", 40, "divided by the speed of vehicle type 'van', 40"),
+        ("20", "08:00-", "", "a typical duration, 20, is read as hours"),
+        ("20", "", 40, None),
+    ],
+)
+def test_durations_that_do_not_fit_the_other_times_get_a_warning(save, caplog, entry, window, speed, warning):
+    places, fleet = save(f"id,x,y,windows\ndepot,0,0,\nc,1,1,{window}", "p"), save(f"id,speed\nvan,{speed}", "f")
+    read(places, fleet=fleet, durations=save(f"0,{entry}\n{entry},0"))
+    assert warning in caplog.text if warning else not caplog.text
 
 
 def test_a_workbook_may_hold_its_matrices(save):

@@ -72,6 +72,7 @@ FORMS = {
     "units": lambda text: text.replace("0.25", "15 min").replace("no,8", "FALSE,8:00").replace("80.5", "€80.50"),
     "a unit in the header": lambda text: text.replace("service_time", "Service (min)").replace("0.25", "15"),
     "am and pm": lambda text: text.replace("08:30-12:00", "8:30 AM to 12 pm").replace("06:00-18:00", "6h00\u201318h"),
+    "a unit of speed": lambda text: text.replace(",40,", ",40 km/h,").replace(",30,", ",30kph,"),
     "compass points": lambda text: text.replace("-48.05", "48.05° S").replace("48.2,", "48.2N,"),
     "a row of totals": lambda text: text + ("Total,,,,1202.5" if "lat" in text else "Total,2,1500"),
 }
@@ -112,6 +113,45 @@ def test_likely_slips_with_units_are_pointed_out(load, caplog):
     assert "'lorry' has no speed" in caplog.text
     assert "row 3 has only an id" in caplog.text
     assert "type '15 min'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("places", "fleet", "warning"),
+    [
+        (PLACES, FLEET.replace("no,8", "no,480"), "max_duration 480 of 'van' is read as hours"),
+        (PLACES.replace("08:30-12:00", "1000-1200"), FLEET, "the window of '007' has 1000, read as hours"),
+        ("id,lat,lon,windows\ndepot,1,1,1000-1200", "id,speed\nvan,40", "has 1000, read as hours"),
+        (PLACES.replace("08:30-12:00", "9.15-9.45"), FLEET, "9.15-9.45 is read as decimal numbers"),
+        ("id,x,y,from,to\ndepot,0,0,9.15,9.45", "id\nvan", "9.15-9.45 is read as decimal numbers"),
+        (PLACES, FLEET.replace("speed", "speed (leagues)"), "the unit of 'speed (leagues)' is not known"),
+        (PLACES.replace("service_time", "service (shifts)"), FLEET, "the unit of 'service (shifts)' is not known"),
+        (PLACES.replace("demand", "weight"), "id,volume\nvan,9", "capacity (volume) and demand (weight)"),
+        (PLACES.replace("demand", "demand (kg)"), "id,capacity (crates)\nvan,9", "capacity (crates) and demand (kg)"),
+    ],
+    ids=range(9),
+)
+def test_a_number_that_may_be_in_another_unit_gets_one_warning(load, caplog, places, fleet, warning):
+    load(places, fleet)
+    assert caplog.text.count(warning) == 1
+
+
+def test_units_that_agree_get_no_warning(load, caplog):
+    load(PLACES.replace("demand", "weight"), "id,speed (km per hour),capacity (kg),cost per km (EUR)\nvan,30,9,1")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("fleet", ["speed (miles/h)\n10", "speed (miles per hour)\n10", "speed\n10 mph"])
+def test_miles_an_hour_are_converted(load, caplog, fleet):
+    assert load(PLACES, fleet).vehicle_types[0].speed == pytest.approx(16.09344)
+    assert "distances must be in kilometres" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"), [("from", "08.30"), ("to", "0830"), ("service (mm:ss)", "0:30"), ("service (min)", "2:30")]
+)
+def test_a_time_with_two_readings_is_refused(load, title, cell):
+    with pytest.raises(InputError, match=f"row 3: .*'{cell}' is ambiguous"):
+        load(f"id,x,y,{title}\ndepot,0,0,\na,1,1,{cell}", "id\nvan")
 
 
 def test_clock_times_are_known_to_be_hours(save):
@@ -164,9 +204,14 @@ def test_a_fault_among_the_places_names_file_row_and_field(load, old, new, messa
         ("id,returns\nvan,maybe", "row 2: returns must be yes or no"),
         ("id,count\nvan,1\nvan,2", "row 3: vehicle type id 'van' is repeated from row 2"),
         ("id,capacity (t)\nvan,2", "capacity is in t, but demand is in kg"),
+        ("id,capacity (tonne)\nvan,2", "capacity is in t, but demand is in kg"),
+        ("id,capacity (grams)\nvan,2", "capacity is in g, but demand is in kg"),
+        ("id,distance cost (per mile)\nvan,2", "row 2: the unit of 'distance cost .per mile.' is not converted"),
+        ("id,count,capacity\nvan,2,10\nlorry,1,30\nTotal,,50", "row 4: 'Total' looks like a row of totals"),
+        ("id,count\nvan,2\nTotal fleet,2", "row 3: 'Total fleet' looks like a row of totals"),
         (PLACES, "this is a table of places"),
     ],
-    ids=range(10),
+    ids=range(15),
 )
 def test_a_fault_in_the_fleet_names_file_row_and_field(load, text, message):
     with pytest.raises(InputError, match=f"fleet.csv: .*{message}"):
@@ -186,6 +231,16 @@ def test_a_workbook_is_read_by_its_headers(save, caplog):
     assert "these sheets are not used: 'Notes'" in caplog.text
     with pytest.raises(InputError, match=r"several sheets could hold the places \('A', 'C'\)"):
         read(save(sheets | {"C": cells(PLACES)}))
+
+
+def test_a_merged_cell_counts_in_each_of_its_rows(save, caplog):
+    places = [["Week 12"], ["id", "x", "y", "windows"], ["depot", 0, 0], ["a", 1, 1, "9-10"], ["b", 2, 2], ["c", 3, 3]]
+    book = openpyxl.load_workbook(path := save({"places": places, "fleet": [["count"], [1]]}, "week.xlsx"))
+    for span in ("A1:D1", "D4:D5"):
+        book["places"].merge_cells(span)
+    book.save(path)
+    assert [customer.windows for customer in read(path).customers] == [((9, 10),), ((9, 10),), ()]
+    assert "as in row 5, count in each" in caplog.text
 
 
 def workbook(*row):

@@ -17,6 +17,7 @@ from vrpfn.io import case, read_solution
 from vrpfn.io._plans import check_holds
 from vrpfn.io._times import clock as clock_time
 from vrpfn.model import InputError, Instance, NoPlanError, Solution
+from vrpfn.model._moments import told_by
 from vrpfn.solver import Result
 from vrpfn.solver._choose import choose
 from vrpfn.solver._result import headline
@@ -44,7 +45,8 @@ def solve(reading: Reading, request: Request, outputs: Outputs) -> None:
     inputs = (*reading.files, request.start)
     outputs.check(inputs)
     instance, clock = reading.read()
-    _plan(instance, request, outputs, inputs, clock=clock)
+    with told_by(clock_time if clock else None):
+        _plan(instance, request, outputs, inputs, clock=clock)
 
 
 def demo(request: Request, outputs: Outputs) -> None:

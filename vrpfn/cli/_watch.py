@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 
 from vrpfn.cli._console import is_terminal
 from vrpfn.search import State
@@ -54,7 +55,7 @@ def watch(run: Run, pressed: Callable[[], bool], *, seconds: float | None, itera
         except BaseException as error:
             errors.append(error)
 
-    worker = threading.Thread(target=search, name="vrpfn-search", daemon=True)
+    worker = threading.Thread(target=copy_context().run, args=(search,), name="vrpfn-search", daemon=True)
     with progress_bar(run.method.name, quiet=quiet) as show:
         worker.start()
         while worker.is_alive() and not pressed():

@@ -11,6 +11,7 @@ from vrpfn.evaluation._report import Evaluation, RouteReport, Rule, Violation
 from vrpfn.evaluation._schedule import Timing, find_starts, stops_of, timing_of
 from vrpfn.model import Customer, Instance, Route, Solution
 from vrpfn.model._fields import ALWAYS
+from vrpfn.model._moments import moment
 from vrpfn.model._solution import amounts_of, check_references
 from vrpfn.model._tolerance import LEAST_SHARE, exceeds
 
@@ -100,16 +101,17 @@ def _route_faults(instance: Instance, at: int, route: Route, report: RouteReport
     for c, arrival, start in zip(route.customers, report.arrivals, report.starts, strict=True):
         customer = instance.customers[c]
         if exceeds(arrival, start):
-            text = f"starts at customer {customer.id!r} at {start:g}, before it can arrive at {arrival:g}"
+            text = f"starts at customer {customer.id!r} at {moment(start)}, before it can arrive at {moment(arrival)}"
             yield fault(Rule.TIMING, text, arrival - start, c)
         if customer.windows and not _windows_around(customer, start):
             miss = min(max(opens - start, start - closes) for opens, closes in customer.windows)
-            yield fault(Rule.WINDOW, f"starts at customer {customer.id!r} at {start:g}, outside its windows", miss, c)
+            text = f"starts at customer {customer.id!r} at {moment(start)}, outside its windows"
+            yield fault(Rule.WINDOW, text, miss, c)
     if exceeds(report.duration, kind.max_duration):
         text = f"lasts {report.duration:g}, over its limit of {kind.max_duration:g}"
         yield fault(Rule.DURATION, text, report.duration - kind.max_duration)
     if exceeds(report.finish, depot.window[1]):
-        text = f"finishes at {report.finish:g}, after depot {depot.id!r} closes at {depot.window[1]:g}"
+        text = f"finishes at {moment(report.finish)}, after depot {depot.id!r} closes at {moment(depot.window[1])}"
         yield fault(Rule.DEPOT_WINDOW, text, report.finish - depot.window[1])
 
 

@@ -7,14 +7,14 @@ from typing import Any
 from vrpfn.io import _json
 from vrpfn.io._atomic import PathLike, write_bytes
 from vrpfn.io._messages import closest, located, log
-from vrpfn.io._recognise import instance_in, matrix_in, with_fleet_in
+from vrpfn.io._recognise import instance_in, with_fleet_in, with_matrix_in
+from vrpfn.io._units import note_times
 from vrpfn.model import InputError, Instance
 from vrpfn.model import _fields as fields
 from vrpfn.model._instance import OBJECTIVES
 from vrpfn.model._metrics import METRICS
 
 _CASES = Path(__file__).parent.parent / "cases"
-_LONG_VISIT = 5  # hours; a plain number this large was probably meant as minutes
 
 
 def read(
@@ -66,7 +66,7 @@ def read_timed(
     for name, file in (("distances", distances), ("durations", durations)):
         if file is not None:
             with located(os.fspath(file)):
-                draft = draft.having(**{name: matrix_in(os.fspath(file), name, draft)})
+                draft = with_matrix_in(os.fspath(file), name, draft)
     draft = draft.having(metric=metric, objective=objective, split_service=split_service)
     with located(source):
         if not draft.vehicle_types:
@@ -74,20 +74,8 @@ def read_timed(
         instance = draft.having(name=draft.options.get("name", Path(source).stem)).finish()
     if metric is not None and instance.distances is not None:
         log.warning(f"{source}: distances come from a matrix, so the metric {metric!r} does not change them")
-    if draft.in_hours:
-        _note_units(source, instance)
+    note_times(source, instance, by_clock=draft.in_hours)
     return instance, draft.in_hours
-
-
-def _note_units(source: str, instance: Instance) -> None:
-    log.info(f"{source}: times are in hours (08:30 is 8.5), and speeds are per hour")
-    slow = next((kind for kind in instance.vehicle_types if kind.speed == 1), None)
-    if slow and instance.durations is None:
-        unit = "kilometre" if instance.metric == "haversine" else "unit of distance"
-        log.warning(f"{source}: vehicle type {slow.id!r} has no speed, so it takes an hour for each {unit}")
-    if long := next((customer for customer in instance.customers if customer.service_time >= _LONG_VISIT), None):
-        time = f"{long.service_time:g}"
-        log.warning(f"{source}: service_time {time} of {long.id!r} is read as hours; for minutes, type '{time} min'")
 
 
 def write(instance: Instance, path: PathLike) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from vrpfn.io import _limits as limits
 from vrpfn.io._draft import Draft
 from vrpfn.io._json_text import entries
+from vrpfn.io._units import FASTEST_FACTOR, divided_by
 from vrpfn.model import InputError
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
@@ -14,7 +15,6 @@ from vrpfn.model._metrics import measure_many
 
 _UNITS = {"distances": 1000, "durations": 3600}
 _FURTHEST = 10  # kilometres from a place to the road at which OSRM put it
-_FASTEST = 5  # a larger speed is surely in kilometres an hour, not a factor on the road times
 
 
 def parse(document: Any, name: str, draft: Draft) -> Floats:
@@ -31,11 +31,8 @@ def parse(document: Any, name: str, draft: Draft) -> Floats:
     if len(matrix) != size:
         raise InputError(f"{name} has {len(matrix)} rows, but there are {size} places")
     for kind in draft.vehicle_types if name == "durations" else ():
-        if kind.speed > _FASTEST:
-            raise InputError(
-                f"these road times would be divided by the speed of vehicle type {kind.id!r}, {kind.speed:g}; "
-                "leave speed empty or make it a factor such as 0.8, or else load only the distances"
-            )
+        if kind.speed > FASTEST_FACTOR:
+            raise InputError(divided_by(kind.id, kind.speed))
     rows, columns = (_order(document, edge, draft) for edge in ("sources", "destinations"))
     return matrix[np.ix_(rows, columns)] / _UNITS[name]
 

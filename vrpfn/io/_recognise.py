@@ -25,8 +25,8 @@ from vrpfn.io._messages import located, log
 from vrpfn.io._sheet import Sheet
 from vrpfn.io._source import decode, is_workbook, load
 from vrpfn.io._tables import fleet, matrix, places
+from vrpfn.io._units import compare_loads
 from vrpfn.model import InputError
-from vrpfn.model._fields import Floats
 
 # The formats that are nothing but numbers differ in how many their first line has.
 _BY_WIDTH: dict[int, Callable[[Sequence[Line]], Draft]] = {
@@ -80,16 +80,15 @@ def with_fleet_in(path: str, draft: Draft) -> Draft:
     return _with_fleet(sheet, path, draft)
 
 
-def matrix_in(path: str, name: str, draft: Draft) -> Floats:
+def with_matrix_in(path: str, name: str, draft: Draft) -> Draft:
     data = load(path)
     if is_workbook(data):
         sheet = only_sheet(_xlsx.parse(data), lambda sheet: True, name, name)
     elif _json_text.matches(text := decode(data, path)):
-        return _osrm.parse(_json_text.loads(text), name, draft)
+        return draft.having(**{name: _osrm.parse(_json_text.loads(text), name, draft)})
     else:
         sheet = _csv.parse(text, matrix.score, delimiters=matrix.DELIMITERS)
-    with in_sheet(sheet):
-        return matrix.parse(sheet, name, draft)
+    return _with_matrix(sheet, name, draft)
 
 
 def only_sheet(sheets: Sequence[Sheet], matches: Callable[[Sheet], bool], things: str, title: str) -> Sheet:
@@ -126,16 +125,20 @@ def _workbook(sheets: list[Sheet], path: str, *, has_fleet: bool, has_matrix: bo
         rest.remove(chosen := only_sheet(rest, fleet.matches, "vehicle types", "fleet"))
         draft = _with_fleet(chosen, path, draft)
     for name, sheet in matrices.items():
-        with in_sheet(sheet):
-            draft = draft.having(**{name: matrix.parse(sheet, name, draft)})
+        draft = _with_matrix(sheet, name, draft)
     if rest:
         log.warning(f"{path}: these sheets are not used: {', '.join(repr(sheet.name) for sheet in rest)}")
     return draft
 
 
+def _with_matrix(sheet: Sheet, name: str, draft: Draft) -> Draft:
+    with in_sheet(sheet):
+        draft = draft.having(**{name: matrix.parse(sheet, name, draft)})
+    return attrs.evolve(draft, in_hours=draft.in_hours or (name == "durations" and matrix.is_timed(sheet, draft)))
+
+
 def _with_fleet(sheet: Sheet, path: str, draft: Draft) -> Draft:
     with in_sheet(sheet):
         found = fleet.parse(sheet, _source(path, sheet), {depot.id for depot in draft.depots})
-        if found.load_unit and draft.load_unit and found.load_unit != draft.load_unit:
-            raise InputError(f"capacity is in {found.load_unit}, but demand is in {draft.load_unit}; use one unit")
+        compare_loads(found.load_unit, draft.load_unit, _source(path, sheet))
     return attrs.evolve(draft, vehicle_types=found.vehicle_types, in_hours=draft.in_hours or found.in_hours)

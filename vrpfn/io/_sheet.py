@@ -22,6 +22,7 @@ class Sheet(NamedTuple):
     rows: list[Row]
     name: str = ""  # in a workbook
     delimiter: str = ""  # in a text file
+    merged: frozenset[int] = frozenset()  # the rows that took a value from a merged cell above
 
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")

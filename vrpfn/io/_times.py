@@ -58,14 +58,19 @@ def windows_of(text: str, name: str, time: Number) -> list[Window]:
         halves = [re.search(r"[ap]\.?m\.?$", end) is not None for end in ends]
         if all(ends) and halves[0] != halves[1]:
             raise InputError(f"{name} {part!r:.40} is ambiguous: give am or pm at both ends")
-        if any(re.fullmatch(r"0\d[.,]?[0-5]\d", end) for end in ends):
-            raise InputError(f"{name} {part!r:.40} is ambiguous: type a clock time with a colon, as in 08:30")
+        for end in ends:
+            refuse_bare_clock(end, name)
         opens, closes = time(ends[0]) if ends[0] else 0.0, time(ends[1]) if ends[1] else math.inf
         if opens > closes:
             advice = f"; for the next day, type {clock(closes + 24)}" if ":" in ends[1] else ""
             raise InputError(f"{name} {part!r:.40} is reversed: it closes before it opens{advice}")
         found.append((opens, closes))
     return found
+
+
+def refuse_bare_clock(text: str, name: str) -> None:
+    if re.fullmatch(r"0\d[.,]?[0-5]\d", text):
+        raise InputError(f"{name} {text!r} is ambiguous: type a clock time with a colon, as in 08:30")
 
 
 def _refuse_date(text: str, name: str) -> None:

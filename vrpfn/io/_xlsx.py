@@ -13,6 +13,8 @@ from vrpfn.io import _limits as limits
 from vrpfn.io._sheet import Cell, Output, Row, Sheet, is_blank, text_of
 from vrpfn.model import InputError
 
+_MERGED = re.compile(rb"""mergeCell\s++ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
+
 
 def parse(data: bytes) -> list[Sheet]:
     """The sheets that are neither hidden nor empty."""
@@ -50,16 +52,38 @@ def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
     for sheet in values.worksheets:
         if sheet.sheet_state != "visible":
             continue
-        rows = []
+        rows, merged, spans = [], set(), _merged_downwards(data, sheet)
+        carried: dict[int, tuple[int, Cell]] = {}  # by column: a merged cell's last row and its value
         sources = _all_rows(formulas[sheet.title]) if formulas else repeat(None)
         for number, (row, source) in enumerate(zip(_all_rows(sheet), sources, strict=False), 1):
-            size += len(row) + 1
+            carried = {at: span for at, span in carried.items() if number <= span[0]}
+            size += max(len(row), max(carried, default=0)) + 1
             limits.check(number, limits.TABLE_ROWS, "rows")
             limits.check(size, limits.TABLE_CELLS, "cells")
             cells = list(map(_cell, row, source or row))
-            if not all(map(is_blank, cells)):
-                rows.append(Row(number, cells))
-        yield Sheet(rows, name=sheet.title)
+            if all(map(is_blank, cells)):
+                continue
+            for at, (_, value) in carried.items():
+                cells += [""] * (at + 1 - len(cells))
+                cells[at] = value
+                merged.add(number)
+            carried |= {
+                at: (last, cells[at]) for at, last in spans.get(number, ()) if cells[at : at + 1] not in ([], [""])
+            }
+            rows.append(Row(number, cells))
+        yield Sheet(rows, name=sheet.title, merged=frozenset(merged))
+
+
+def _merged_downwards(data: bytes, sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """By its first row, each merged cell's column and last row. A sheet that openpyxl streams does not list them."""
+    from openpyxl.utils import column_index_from_string
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = archive.read(sheet._worksheet_path)
+    found: dict[int, list[tuple[int, int]]] = {}
+    for column, first, last in _MERGED.findall(content):
+        found.setdefault(int(first), []).append((column_index_from_string(column.decode()) - 1, int(last)))
+    return found
 
 
 def _all_rows(sheet: Any) -> Iterator[Any]:

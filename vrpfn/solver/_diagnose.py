@@ -8,6 +8,7 @@ import numpy as np
 
 from vrpfn.model import Instance, VehicleType
 from vrpfn.model._fields import Ints
+from vrpfn.model._moments import moment
 from vrpfn.model._records import useful_windows
 from vrpfn.model._tolerance import TOLERANCE
 from vrpfn.solver._reach import Hurdle, Reach, beyond, reach
@@ -56,9 +57,10 @@ def _why(instance: Instance, position: int, hurdle: Hurdle, time: float) -> str:
         f"(at most {largest:.10g}){hint}",
         Hurdle.WAY_THERE: "cannot be reached: no arc or chain of arcs leads there from the depot of an able vehicle",
         Hurdle.WAY_BACK: "cannot be left: no arc or chain of arcs leads back to the depot of an able vehicle",
-        Hurdle.WINDOW: f"cannot be reached within a window: the last closes at {closes:g}, "
-        f"and no able vehicle arrives before {time:g}",
-        Hurdle.DEPOT_WINDOW: f"cannot be served before the depot's window closes: a trip ends at {time:g} or later",
+        Hurdle.WINDOW: f"cannot be reached within a window: the last closes at {moment(closes)}, "
+        f"and no able vehicle arrives before {moment(time)}",
+        Hurdle.DEPOT_WINDOW: "cannot be served before the depot's window closes: "
+        f"a trip ends at {moment(time)} or later",
         Hurdle.DURATION: f"cannot be served within an able vehicle's max_duration: a trip lasts at least {time:g}",
     }[hurdle]
 

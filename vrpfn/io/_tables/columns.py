@@ -8,18 +8,9 @@ from typing import NamedTuple
 from vrpfn.io._messages import closest
 from vrpfn.io._sheet import Row, text_of
 from vrpfn.io._times import PER_HOUR
+from vrpfn.io._units import KILOMETRES_AN_HOUR, LOAD_UNITS, spelling
 from vrpfn.model import InputError
 
-KILOMETRES_AN_HOUR = {"kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852, "kn": 1.852, "ms": 3.6}
-LOAD_UNITS = {
-    **{unit: unit for unit in ("kg", "t", "lb", "l", "m3", "pallets")},
-    "kgs": "kg",
-    "tonnes": "t",
-    "tons": "t",
-    "lbs": "lb",
-    "litres": "l",
-    "liters": "l",
-}
 _UNITS = {*PER_HOUR, *KILOMETRES_AN_HOUR, *LOAD_UNITS, "km", "deg", "eur", "usd", "gbp"}
 
 
@@ -85,7 +76,7 @@ def _readings(title: str) -> list[tuple[str, str]]:
     plain = unicodedata.normalize("NFKD", title[:200]).casefold().replace("km/h", "kmh")
     name, _, bracketed = re.sub(r"[\[{]", "(", plain).partition("(")
     words = re.findall(r"[^\W_]+", name)
-    unit = "".join(re.findall(r"[^\W_]+", bracketed.removeprefix("in ")))
+    unit = spelling(bracketed.removeprefix("in "))
     readings = [("".join(words), unit)]
     if len(words) > 1 and words[-1] in _UNITS:
         readings.append(("".join(words[:-1]).removesuffix("in"), words[-1]))

@@ -8,8 +8,9 @@ from vrpfn.io._draft import Draft
 from vrpfn.io._messages import check_unique, located, log
 from vrpfn.io._sheet import Cell, Sheet, text_of
 from vrpfn.io._tables import places
-from vrpfn.io._tables.columns import KILOMETRES_AN_HOUR, Vocabulary
-from vrpfn.io._tables.table import Table
+from vrpfn.io._tables.columns import Vocabulary
+from vrpfn.io._tables.table import TOTALS, Table
+from vrpfn.io._units import KILOMETRES_AN_HOUR, spelling
 from vrpfn.model import InputError, VehicleType
 
 VOCABULARY = Vocabulary(
@@ -53,6 +54,8 @@ def parse(sheet: Sheet, source: str, depots: set[str]) -> Draft:
         with located(row):
             if "id" in table.columns and "id" not in record:
                 raise InputError("id is empty")
+            if re.match(rf"({'|'.join(TOTALS)})\b", name := text_of(record.get("id", "")), re.IGNORECASE):
+                raise InputError(f"{name!r:.40} looks like a row of totals; remove it, or rename the vehicle type")
             if record.keys() == {"id"} and len(table.columns) > 1:  # it may be a footnote
                 log.warning(f"{source}: {row} has only an id, so it is a vehicle type with no limits and no fixed cost")
             stated: dict[str, Any] = {"id": str(number)} | {
@@ -82,8 +85,24 @@ def _value(table: Table, field: str, cell: Cell) -> Any:
         return None
     if field == "max_duration":
         return table.time(cell, field)
-    scale = KILOMETRES_AN_HOUR.get(table.columns[field].unit, 1) if field == "speed" else 1
-    return scale * table.numbers.read(cell, field)
+    if field == "speed":
+        return _speed(table, cell)
+    if field == "distance_cost" and re.search("miles?$|^(per|eur|usd|gbp)*mi$|100km$", table.columns[field].unit):
+        advice = "give the cost of one kilometre, or drop the unit if the distances are in that unit too"
+        raise InputError(f"the unit of {table.columns[field].title!r} is not converted; {advice}")
+    return table.numbers.read(cell, field)
+
+
+def _speed(table: Table, cell: Cell) -> float:
+    """In kilometres an hour, if the cell or its column has a unit."""
+    unit, match = table.columns["speed"].unit, re.fullmatch(r"([\d.,]++)(\D+)", text_of(cell))
+    if match and spelling(match[2]) in KILOMETRES_AN_HOUR:
+        cell, unit = match[1], spelling(match[2])
+    if unit not in KILOMETRES_AN_HOUR:
+        return table.plain(cell, "speed")
+    if KILOMETRES_AN_HOUR[unit] != 1:
+        table.warn_once("conversion", "speeds are converted to km/h, so distances must be in kilometres")
+    return KILOMETRES_AN_HOUR[unit] * table.numbers.read(cell, "speed")
 
 
 def _rates(table: Table, text: str) -> dict[str, float]:

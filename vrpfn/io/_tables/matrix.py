@@ -8,7 +8,7 @@ import numpy as np
 
 from vrpfn.io import _limits as limits
 from vrpfn.io._draft import Draft
-from vrpfn.io._messages import check_unique, located
+from vrpfn.io._messages import check_unique, closest, located
 from vrpfn.io._sheet import Cell, Row, Sheet, is_blank, text_of
 from vrpfn.io._tables.numbers import Numbers
 from vrpfn.io._times import hours_of
@@ -18,6 +18,7 @@ from vrpfn.model._fields import Floats
 
 DELIMITERS = "\t;,| "
 _NO_ARC = ("", "-", "null", "none", "inf", "infinity", "∞")
+_SHAPE = "it needs a row for each origin and a column for each target, named by id, and not a row for each pair"
 
 
 def score(rows: Sequence[Row]) -> bool:
@@ -57,6 +58,12 @@ def parse(sheet: Sheet, name: str, draft: Draft) -> Floats:
     if len(ids) > 2 and any(half(~gaps).sum() == 0 for half in (np.triu, np.tril)):
         raise InputError("half of the matrix is empty, which would forbid those arcs; fill in both directions")
     return matrix
+
+
+def is_timed(sheet: Sheet, draft: Draft) -> bool:
+    """Whether the entries are typed as `0:45` or `45 min`, going by the last rows."""
+    texts = {text_of(cell) for row in sheet.rows[-2:] for cell in row.cells[1:]} - {place.id for place in draft.places}
+    return any(re.fullmatch(r"\d+:\d\d.*|\d[\d.,]*+\s*+[hms]\w*\.?", text) for text in texts)
 
 
 def _is_word(cell: Cell) -> bool:
@@ -106,7 +113,9 @@ def _positions(labels: list[str] | None, ids: list[str], noun: str) -> list[int]
     positions = {label: at for at, label in enumerate(labels)}
     for name in ids:
         if name not in positions:
-            raise InputError(f"the matrix has no {noun} for {name!r}")
+            near = closest(name, positions.keys() - set(ids), likeness=0.85)
+            hint = f"; is it {near!r}?" if near else "" if positions.keys() & set(ids) else f"; {_SHAPE}"
+            raise InputError(f"the matrix has no {noun} for {name!r}{hint}")
     return [positions[name] for name in ids]
 
 

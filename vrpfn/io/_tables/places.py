@@ -13,7 +13,7 @@ from vrpfn.io._messages import check_unique, located, log, unsupported
 from vrpfn.io._sheet import Cell, Sheet, text_of
 from vrpfn.io._tables.columns import Vocabulary
 from vrpfn.io._tables.table import Record, Table
-from vrpfn.io._times import windows_of
+from vrpfn.io._times import refuse_bare_clock, windows_of
 from vrpfn.model import Customer, Depot, InputError
 from vrpfn.model._fields import ALWAYS, Window
 
@@ -125,12 +125,13 @@ def _is_depot(cell: Cell) -> bool:
 
 
 def _windows(table: Table, record: Record) -> list[Window]:
-    if "windows" in record:
-        text = text_of(record["windows"])
-        if re.fullmatch(r"\d\d?\.[0-5]0\s?-\s?\d\d?\.[0-5]0", text) and text.count(".00") < 2:
-            log.warning(f"{table.source}: {text} is read as decimal numbers; a clock time needs a colon, as in 08:30")
+    typed = {field: text_of(record[field]) for field in ("windows", "earliest", "latest") if field in record}
+    for field, cell in typed.items():
+        refuse_bare_clock(cell, field)
+    text = "-".join(typed.values())
+    if re.fullmatch(r"\d\d?[.,][0-5][05]\s?-\s?\d\d?[.,][0-5][05]", text) and len(re.findall("[.,]00", text)) < 2:
+        table.warn_once("points", f"{text} is read as decimal numbers; a clock time needs a colon, as in 08:30")
+    if "windows" in typed:
         return windows_of(text, "windows", lambda end: table.time(end, "windows"))
-    if "earliest" not in record and "latest" not in record:
-        return []
-    opens = table.time(record["earliest"], "earliest") if "earliest" in record else 0.0
-    return [(opens, table.time(record["latest"], "latest") if "latest" in record else math.inf)]
+    ends = {field: table.time(record[field], field) for field in typed}
+    return [(ends.get("earliest", 0.0), ends.get("latest", math.inf))] if ends else []

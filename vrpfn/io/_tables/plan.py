@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from vrpfn.evaluation import Rule
 from vrpfn.io._messages import located
 from vrpfn.io._report import Names, Report, Visit, finite
-from vrpfn.io._sheet import Output, Sheet, text_of
+from vrpfn.io._sheet import Cell, Output, Sheet, text_of
 from vrpfn.io._tables.columns import Vocabulary
 from vrpfn.io._tables.table import Record, Table
 from vrpfn.io._times import clock
 from vrpfn.model import InputError, Instance, Solution
 
 VOCABULARY = Vocabulary(
-    {"route": "", "vehicle_type": "", "depot": "", "stop": "", "customer": "customerid", "amount": "", "start": ""}
+    dict.fromkeys(("route", "vehicle_type", "depot", "stop", "amount", "start", "start_clock"), "")
+    | {"customer": "customerid"}
 )
 _TIMES = ("arrival", "start", "end")
 
@@ -92,12 +93,23 @@ def parse(instance: Instance, sheet: Sheet, source: str) -> Solution:
                 raise InputError(f"route {route} has stop {stop:g} twice")
             amount = table.numbers.read(record["amount"], "amount") if "amount" in record else None
             start = table.time(record["start"], "start") if "start" in record else None
+            if start is not None and "start_clock" in record and not _shows(table, record["start_clock"], start):
+                differs = f"start_clock {text_of(record['start_clock']):.20} differs from start, {clock(start)}"
+                table.warn_once("clock", f"{row}: {differs}, which is the column that counts")
             stops[route][stop] = names.visit(_id(names, record, "customer", guarded), amount, start)
     found = []
     for route, (row, (kind, depot)) in vehicles.items():
         with located(row):
             found.append(names.route(kind, depot, [stops[route][stop] for stop in sorted(stops[route])]))
     return Solution(found)
+
+
+def _shows(table: Table, cell: Cell, hours: float) -> bool:
+    """To the minute, and on any day, since a spreadsheet may save 26:00 as 2:00."""
+    try:
+        return abs((table.time(cell, "start_clock") - hours + 12) % 24 - 12) <= 1 / 60
+    except InputError:
+        return False
 
 
 def _id(names: Names, record: Record, noun: str, guarded: bool) -> str | None:

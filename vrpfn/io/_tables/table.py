@@ -6,13 +6,14 @@ from contextlib import suppress
 
 from vrpfn.io._messages import located, log
 from vrpfn.io._sheet import Cell, Row, Sheet, is_blank, text_of
-from vrpfn.io._tables.columns import LOAD_UNITS, Vocabulary
+from vrpfn.io._tables.columns import Vocabulary
 from vrpfn.io._tables.numbers import Numbers
 from vrpfn.io._times import PER_HOUR, hours_of
+from vrpfn.io._units import LOAD_UNITS, spelling
 from vrpfn.model import InputError
 
 Record = dict[str, Cell]  # a row's fields, without the empty ones
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
+TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt")
 
 
 class Table:
@@ -23,6 +24,7 @@ class Table:
         if header is None:
             raise InputError(f"no row near the top is a header, with names such as {', '.join(vocabulary.fields[:5])}")
         self.source, self.in_hours = source, False
+        self._warned: set[str] = set()
         self._rows = [row for row in sheet.rows if row.number > header.number and not _is_comment(row)]
         with located(header.place):
             self.columns = vocabulary.columns(header)
@@ -30,6 +32,8 @@ class Table:
         if sheet.delimiter:
             self._check_widths(header, sheet.delimiter)
         self.numbers = Numbers(self._cells(numeric), sheet.delimiter, degrees=self._cells(("lat", "lon")))
+        if filled := next((row for row in self._rows if row.number in sheet.merged), None):
+            log.warning(f"{source}: cells merged over several rows, as in {filled.place}, count in each of them")
         if self._ends_in_totals(numeric):
             log.warning(f"{source}: {self._rows.pop().place} holds totals, and is left out")
 
@@ -49,17 +53,39 @@ class Table:
         if self.extra:
             log.warning(f"{self.source}: these columns are not used: {', '.join(self.extra)}")
 
+    def warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            log.warning(f"{self.source}: {message}")
+
+    def plain(self, cell: Cell, field: str) -> float:
+        """A number that is not converted, with a warning if its header has a unit."""
+        if (column := self.columns[field]).unit:
+            self.warn_once(field, f"the unit of {column.title!r} is not known, so its numbers are taken as they are")
+        return self.numbers.read(cell, field)
+
     def time(self, cell: Cell, field: str) -> float:
         """A plain number as it is; in hours if the cell or its column has a unit, or the cell is a clock time."""
         hours = hours_of(cell, field, lambda text: self.numbers.read(text, field)) if isinstance(cell, str) else None
         unit = self.columns[field].unit
         if hours is None and unit not in PER_HOUR:
-            return self.numbers.read(cell, field)
+            return self.plain(cell, field)
+        if hours and text_of(cell).count(":") == 1:
+            in_minutes = field == "service_time" and hours >= 1 and PER_HOUR.get(unit, 1) > 1
+            if in_minutes or unit == "mmss":
+                advice = "type it with a unit, as in '2.5 min', or as hours:minutes:seconds"
+                raise InputError(
+                    f"{field} {text_of(cell)!r} is ambiguous under {self.columns[field].title!r}; {advice}"
+                )
         self.in_hours = True
         return self.numbers.read(cell, field) / PER_HOUR[unit] if hours is None else hours
 
     def load_unit(self, field: str) -> str | None:
-        return LOAD_UNITS.get(self.columns[field].unit) if field in self.columns else None
+        """What the header says that the column counts."""
+        if not (column := self.columns.get(field)):
+            return None
+        measure = next((word for word in ("weight", "volume", "pallets") if word in spelling(column.title)), None)
+        return LOAD_UNITS.get(column.unit, column.unit) or measure
 
     def _cells(self, fields: Collection[str]) -> Iterator[Cell]:
         columns = [column.at for field, column in self.columns.items() if field in fields]
@@ -67,9 +93,7 @@ class Table:
 
     def _ends_in_totals(self, numeric: Collection[str]) -> bool:
         """Whether the last row says that it is a total, and adds up one of the columns."""
-        if len(self._rows) < 2 or not any(
-            text_of(cell).lower().rstrip(":") in _TOTALS for cell in self._rows[-1].cells
-        ):
+        if len(self._rows) < 2 or not any(text_of(cell).lower().rstrip(":") in TOTALS for cell in self._rows[-1].cells):
             return False
         for field in numeric:
             with suppress(InputError):
