@@ -13,8 +13,7 @@ from vrpfn.cli._show import show_routes
 from vrpfn.evaluation import evaluate
 from vrpfn.io import read_solution
 from vrpfn.io._plans import stated_objective
-from vrpfn.io._times import clock as clock_time
-from vrpfn.model._moments import told_by
+from vrpfn.model._moments import told_by_clock
 from vrpfn.solver._table import number
 from vrpfn.solver._words import counted
 
@@ -25,7 +24,7 @@ def check(reading: Reading, path: Path, outputs: Outputs) -> None:
     outputs.check((*reading.files, path))
     instance, clock = reading.read()
     plan = read_solution(instance, path)
-    with told_by(clock_time if clock else None):
+    with told_by_clock(clock):
         report, stated = evaluate(instance, plan), stated_objective(path)
     if not outputs.quiet:
         show_routes(instance, plan, report, clock=clock)

@@ -8,8 +8,8 @@ from rich.cells import cell_len
 
 from vrpfn.cli._console import is_terminal, printable, say
 from vrpfn.evaluation import Evaluation
-from vrpfn.io._times import clock as clock_time
 from vrpfn.model import Instance, Solution
+from vrpfn.model._moments import clock as clock_time
 from vrpfn.solver._table import MOST_STOPS, number, route_table
 from vrpfn.solver._words import counted
 

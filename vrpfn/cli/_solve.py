@@ -15,9 +15,9 @@ from vrpfn.cli._watch import ctrl_c_noted, watch
 from vrpfn.evaluation import evaluate
 from vrpfn.io import case, read_solution
 from vrpfn.io._plans import check_holds
-from vrpfn.io._times import clock as clock_time
 from vrpfn.model import InputError, Instance, NoPlanError, Solution
-from vrpfn.model._moments import told_by
+from vrpfn.model._moments import clock as clock_time
+from vrpfn.model._moments import told_by_clock
 from vrpfn.solver import Result
 from vrpfn.solver._choose import choose
 from vrpfn.solver._result import headline
@@ -45,7 +45,7 @@ def solve(reading: Reading, request: Request, outputs: Outputs) -> None:
     inputs = (*reading.files, request.start)
     outputs.check(inputs)
     instance, clock = reading.read()
-    with told_by(clock_time if clock else None):
+    with told_by_clock(clock):
         _plan(instance, request, outputs, inputs, clock=clock)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from vrpfn.model import InputError
 from vrpfn.model._fields import Window
+from vrpfn.model._moments import clock
 
 PER_HOUR = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0),
@@ -21,13 +22,6 @@ _DATE = re.compile(
 _DASH = re.compile(r"(?<!\de)[-\u2010-\u2015\u2212]|\bto\b|\.\.")
 
 Number = Callable[[str], float]
-
-
-def clock(hours: float) -> str:
-    """Hours as a clock shows them, to the minute; the next day goes on from 24:00."""
-    if not math.isfinite(hours):
-        return ""
-    return "{:02d}:{:02d}".format(*divmod(round(hours * 60), 60))
 
 
 def hours_of(text: str, name: str, number: Number) -> float | None:

@@ -67,9 +67,9 @@ def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
                 cells += [""] * (at + 1 - len(cells))
                 cells[at] = value
                 merged.add(number)
-            carried |= {
-                at: (last, cells[at]) for at, last in spans.get(number, ()) if cells[at : at + 1] not in ([], [""])
-            }
+            for at, last in spans.get(number, ()):
+                if at < len(cells) and cells[at] != "":
+                    carried[at] = last, cells[at]
             rows.append(Row(number, cells))
         yield Sheet(rows, name=sheet.title, merged=frozenset(merged))
 

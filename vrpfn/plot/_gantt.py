@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from vrpfn.evaluation import RouteReport, evaluate
-from vrpfn.io._times import clock as clock_time
 from vrpfn.model import Instance, Solution
+from vrpfn.model._moments import clock as clock_time
 from vrpfn.model._tolerance import exceeds
 from vrpfn.plot._style import GREY, INK, PALE, axes_or_new, colour, frame, legend, short, write
 

@@ -8,8 +8,8 @@ from vrpfn.io._report import Names, Report, Visit, finite
 from vrpfn.io._sheet import Cell, Output, Sheet, text_of
 from vrpfn.io._tables.columns import Vocabulary
 from vrpfn.io._tables.table import Record, Table
-from vrpfn.io._times import clock
 from vrpfn.model import InputError, Instance, Solution
+from vrpfn.model._moments import clock
 
 VOCABULARY = Vocabulary(
     dict.fromkeys(("route", "vehicle_type", "depot", "stop", "amount", "start", "start_clock"), "")
