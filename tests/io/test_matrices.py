@@ -103,6 +103,8 @@ def test_road_times_are_never_divided_by_a_speed_in_kilometres_an_hour(load):
     ("entry", "window", "speed", "warning"),
     [
         ("0:45", "", 40, "divided by the speed of vehicle type 'van', 40"),
+        ("45 MIN", "", 40, "divided by the speed of vehicle type 'van', 40"),
+        ("2 days", "", 40, "divided by the speed of vehicle type 'van', 40"),
         ("0.75", "08:00-", 40, "divided by the speed of vehicle type 'van', 40"),
         ("20", "08:00-", "", "a typical duration, 20, is read as hours"),
         ("20", "", 40, None),

@@ -63,7 +63,14 @@ def parse(sheet: Sheet, name: str, draft: Draft) -> Floats:
 def is_timed(sheet: Sheet, draft: Draft) -> bool:
     """Whether the entries are typed as `0:45` or `45 min`, going by the last rows."""
     texts = {text_of(cell) for row in sheet.rows[-2:] for cell in row.cells[1:]} - {place.id for place in draft.places}
-    return any(re.fullmatch(r"\d+:\d\d.*|\d[\d.,]*+\s*+[hms]\w*\.?", text) for text in texts)
+    return any(map(_is_time, texts))
+
+
+def _is_time(text: str) -> bool:
+    try:
+        return hours_of(text, "durations", lambda _: 0.0) is not None
+    except InputError:  # `parse` has passed, so this is in the row of a place that is not used
+        return False
 
 
 def _is_word(cell: Cell) -> bool:
