@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
-from toolz import curry
-
 from vrpfn.evaluation._reference import _report, _route_faults
 from vrpfn.evaluation._schedule import find_starts, stops_of, timing_of
 from vrpfn.model import Instance, Route, Solution, Tour, VehicleType
 from vrpfn.model._solution import check_tour
 from vrpfn.model._tolerance import exceeds
+from vrpfn.split._curry import curry
 
 _ON_THE_ROAD = frozenset({"windows", "depot_windows", "max_duration", "missing_arcs"})
 
