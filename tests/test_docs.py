@@ -1,8 +1,10 @@
-"""Every Python block of the manual runs, and every link in it leads somewhere."""
+"""Every Python block of the manual runs and passes the type checkers, and every link in it leads somewhere."""
 
 import doctest
+import json
 import re
 import shutil
+import subprocess
 import sys
 import textwrap
 from pathlib import Path
@@ -39,6 +41,36 @@ def test_the_blocks_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             assert not doctest.DocTestRunner(verbose=False).run(session, clear_globs=False).failed
         else:
             exec(compile("\n" * above + code, page, "exec"), vars(script))
+
+
+def as_script(page):
+    """The page's code, each line where it is on the page."""
+    lines = []
+    for above, code in blocks(page):
+        examples = doctest.DocTestParser().get_examples(code) if code.startswith(">>>") else []
+        for start, source in [(above + each.lineno, each.source) for each in examples] or [(above, code)]:
+            lines += [""] * (start - len(lines)) + source.splitlines()
+    return "\n".join(lines) + "\n"
+
+
+@pytest.fixture
+def scripts(tmp_path):
+    """A folder with a script for each page, and the checkers' usual settings."""
+    for page in filter(blocks, PAGES):
+        name = re.sub(r"\W", "_", name_of(page))
+        (tmp_path / f"{name}.py").write_text(as_script(page), encoding="utf-8")
+    # Libraries without hints are not the manual's fault, and following JAX's own would triple the time.
+    mypy = f"[mypy]\nmypy_path = {ROOT}\nfollow_imports = silent\ndisable_error_code = import-untyped\n"
+    (tmp_path / "mypy.ini").write_text(mypy + "[mypy-jax.*,numba.*,matplotlib.*]\nfollow_imports = skip\n")
+    (tmp_path / "pyrightconfig.json").write_text(json.dumps({"extraPaths": [str(ROOT)]}))
+    return tmp_path
+
+
+@pytest.mark.parametrize("command", [["mypy"], ["pyright", "--pythonpath", sys.executable]], ids=["mypy", "pyright"])
+def test_the_blocks_pass_a_type_checker(scripts, command):
+    pytest.importorskip(command[0])
+    done = subprocess.run([sys.executable, "-m", *command, "."], cwd=scripts, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -2,6 +2,7 @@ import math
 import random
 import subprocess
 import sys
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -84,6 +85,42 @@ def test_a_reversal_mispriced_on_an_asymmetric_matrix_is_shrunk_to_two_customers
     assert (error.law, len(instance.customers), error.case["move"]) == ("predicts its change", 2, (0, 1))
     assert not instance.rules
     assert not np.array_equal(instance.distances, instance.distances.T)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_price_that_is_wrong_only_for_three_routes_is_caught(seed):
+    class Miscounted(Reversal):
+        def price(self, instance, solution, move):
+            return super().price(instance, solution, move) + (len(solution.routes) == 3)
+
+    error = caught(check_neighbourhood, Miscounted(), instances=instances(rules=["capacity"]), seed=seed)
+    assert (error.law, len(error.case["solution"].routes)) == ("predicts its change", 3)
+
+
+def test_a_check_says_what_it_tried():
+    calls = []
+
+    class Counted(Reversal):
+        def moves(self, instance, solution):
+            calls.append((len(solution.routes), len(super().moves(instance, solution))))
+            return super().moves(instance, solution)
+
+    tried = check_neighbourhood(Counted(), instances=instances(rules=["capacity"]), examples=60)
+    cases = calls[::3]  # each is listed three times, to see that it repeats
+    assert tried.routes == Counter(routes for routes, _ in cases)
+    assert tried.moves == tried.prices == sum(moves for _, moves in cases) > 0
+    assert tried.rules == {"capacity": tried.cases} == {"capacity": len(cases)}
+    assert sum(plans for routes, plans in tried.routes.items() if routes >= 3) > tried.cases / 5
+
+
+def test_a_neighbourhood_without_a_move_does_not_pass():
+    class Empty(Reversal):
+        def moves(self, instance, solution):
+            return []
+
+    error = caught(check_neighbourhood, Empty(), instances=instances(rules=[], max_customers=2), examples=5)
+    assert error.law == "is tried"
+    assert str(error).startswith("Empty had no move in ")
 
 
 HIDDEN = np.random.default_rng(1)

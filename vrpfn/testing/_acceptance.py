@@ -7,14 +7,15 @@ from vrpfn.accept import Acceptance, Context
 from vrpfn.model import Key
 from vrpfn.testing._hypothesis import st
 from vrpfn.testing._laws import Broken, pure_result
+from vrpfn.testing._report import Tried
 from vrpfn.testing._search import search
 from vrpfn.testing._solutions import keys
 
 
-def check_acceptance(rule: Acceptance, *, examples: int = 100, seed: int = 0) -> None:
+def check_acceptance(rule: Acceptance, *, examples: int = 100, seed: int = 0) -> Tried:
     """Raise `LawError` unless the rule, along a series of scores, is pure and returns a verdict and a `Context`.
 
-    >>> check_acceptance(lambda key, state, current, candidate: (candidate < current + 1, state), examples=10)
+    >>> tried = check_acceptance(lambda key, state, current, candidate: (candidate < current + 1, state), examples=10)
     """
     __tracebackhide__ = True
 
@@ -30,4 +31,4 @@ def check_acceptance(rule: Acceptance, *, examples: int = 100, seed: int = 0) ->
 
     series = st.lists(st.integers(0, 40).map(lambda quarters: 100 + quarters / 4), min_size=2, max_size=8).map(tuple)
     cases = st.tuples(keys(), series).map(lambda drawn: {"key": drawn[0], "scores": drawn[1]})
-    search(rule, laws, cases, examples, seed)
+    return search(rule, laws, cases, examples, seed)

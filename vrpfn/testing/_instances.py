@@ -19,6 +19,7 @@ from vrpfn.testing._solutions import solutions
 _HABITS = ("matrices", "metrics", "cost", "unlimited_fleet")
 _FORMS = ("fractions", "distances", "durations", "bare")
 _METRICS = ("euclidean", "euclidean", "euclidean", "rounded", "truncated", "haversine")
+_ROOMY = 4  # customers, which two instances in three have at least
 _SWITCHES = st.binary(min_size=len(RULES) + len(_FORMS) + 2, max_size=len(RULES) + len(_FORMS) + 2)
 
 
@@ -106,7 +107,9 @@ def _features(dice: Dice, recipe: _Recipe) -> Features:
 def _instances(draw: st.DrawFn, recipe: _Recipe) -> Instance:
     features = _features(Dice(draw(_SWITCHES)), recipe)
     sites, fleet = _some(draw, "several_depots" in features), _some(draw, "mixed_fleet" in features)
-    stops = draw(st.lists(ROLL, min_size=recipe.least, max_size=recipe.most))
+    # Left to itself Hypothesis draws mostly short lists, in which no plan has three routes.
+    least = draw(st.sampled_from([recipe.least, *[max(recipe.least, min(_ROOMY, recipe.most))] * 2]))
+    stops = draw(st.lists(ROLL, min_size=least, max_size=recipe.most))
     instance = Instance(
         tuple(records.depot(Dice(data[1:]), i, features) for i, data in enumerate(sites)),
         tuple(records.customer(Dice(data[1:]), i, features) for i, data in enumerate(stops)),

@@ -85,14 +85,15 @@ def orders_customers(customers: int, result: Any) -> None:
         raise Broken("keeps customers", f"returns {result!r:.80}, which is not a tour with every customer once")
 
 
-def predicts(before: Evaluation, after: Evaluation, predicted: float, **more: Any) -> None:
-    """A plan over a missing arc has no finite objective, so any prediction will do."""
+def predicts(before: Evaluation, after: Evaluation, predicted: float, **more: Any) -> bool:
+    """Whether the prediction could be judged: a plan over a missing arc has no finite objective."""
     if _lacks_arc(before) or _lacks_arc(after):
-        return
+        return False
     change = after.objective - before.objective
     if not math.isclose(predicted, change, abs_tol=1e-6 + 1e-9 * before.objective):
         detail = f"predicts a change of {predicted:.10g}, but the objective changes by {change:.10g}"
         raise Broken("predicts its change", detail, **more)
+    return True
 
 
 def _lacks_arc(report: Evaluation) -> bool:

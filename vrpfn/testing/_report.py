@@ -1,4 +1,4 @@
-"""The error of a broken law, which shows its case as code that can be pasted."""
+"""What a check says: what it tried, or a broken law with its case as code that can be pasted."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,6 +6,29 @@ from typing import Any
 import attrs
 
 from vrpfn.model import Instance
+
+
+@attrs.frozen(kw_only=True)
+class Tried:
+    """What a check that passed has tried. Each figure counts different cases, and leaves out those that were skipped.
+
+    >>> print(Tried(cases=9, skipped=1, moves=40, prices=38, routes={1: 4, 3: 5}, rules={"windows": 2}))
+    9 cases (1 more skipped), 40 moves, 38 prices; plans by their routes: 4 of 1, 5 of 3; rules: windows 2
+    """
+
+    cases: int
+    skipped: int = 0
+    moves: int = 0
+    prices: int = 0
+    routes: Mapping[int, int] = attrs.field(factory=dict)
+    rules: Mapping[str, int] = attrs.field(factory=dict)
+
+    def __str__(self) -> str:
+        cases = f"{self.cases} cases" + f" ({self.skipped} more skipped)" * bool(self.skipped)
+        counts = cases + f", {self.moves} moves" * bool(self.moves) + f", {self.prices} prices" * bool(self.prices)
+        routes = ", ".join(f"{plans} of {size}" for size, plans in self.routes.items())
+        rules = ", ".join(f"{name} {cases}" for name, cases in self.rules.items())
+        return counts + f"; plans by their routes: {routes}" * bool(routes) + f"; rules: {rules}" * bool(rules)
 
 
 class LawError(AssertionError):
@@ -21,7 +44,7 @@ class LawError(AssertionError):
 
     def __str__(self) -> str:
         code = "\n".join(f"{name} = {_as_code(value)}" for name, value in self.case.items())
-        return f"{self.detail}\n\nThe smallest case found:\n\n{code}"
+        return f"{self.detail}\n\nThe smallest case found:\n\n{code}" if code else self.detail
 
 
 def _as_code(value: Any) -> str:

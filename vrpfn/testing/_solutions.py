@@ -9,6 +9,8 @@ from vrpfn.model._solution import Tour, amounts_of
 from vrpfn.testing._dice import ROLL, Dice
 from vrpfn.testing._hypothesis import st
 
+_ROUTES = (1, 2, 3, 3, 4)  # routes that are opened before any gets a second customer
+
 
 def keys() -> st.SearchStrategy[Key]:
     """Keys, which shrink towards `Key(0)`.
@@ -46,22 +48,23 @@ def solutions(instance: Instance, *, partial: bool = False, shared: bool = False
 @st.composite
 def _solutions(draw: st.DrawFn, instance: Instance, partial: bool, shared: bool) -> Solution:
     routes: list[Route] = []
+    wanted = draw(st.sampled_from(_ROUTES))
     rolls = [Dice(draw(ROLL)) for _ in instance.customers]
     for c, dice in sorted(enumerate(rolls), key=lambda pair: pair[1].below(256)):
         if dice.among(False, False, partial):
             continue
         demand = instance.customers[c].demand
-        _join(dice, instance, routes, c, None)
+        _join(dice, instance, routes, c, None, wanted)
         for _ in range(dice.below(3) if shared and demand > 0 else 0):
             at = next(at for at, route in enumerate(routes) if c in route.customers)
             *others, whole = amounts_of(instance, routes[at])
             part = whole * (1 + dice.below(3)) / 4
-            if _join(dice, instance, routes, c, part):
+            if _join(dice, instance, routes, c, part, wanted):
                 routes[at] = evolve(routes[at], amounts=(*others, whole - part))
     return Solution(tuple(routes))
 
 
-def _join(dice: Dice, instance: Instance, routes: list[Route], c: int, part: float | None) -> bool:
+def _join(dice: Dice, instance: Instance, routes: list[Route], c: int, part: float | None, wanted: int) -> bool:
     """Append a visit to a route or start one. A second visit, which brings a `part`, is made only where it fits."""
     kinds, customer = instance.vehicle_types, instance.customers[c]
     used = Counter(route.vehicle_type for route in routes)
@@ -76,9 +79,8 @@ def _join(dice: Dice, instance: Instance, routes: list[Route], c: int, part: flo
     ]
     if part is not None and not fitting and not spare:
         return False
-    choice = dice.below(len(fitting) + bool(spare))
-    if choice < len(fitting):
-        at = fitting[choice]
+    if fitting and not (spare and (dice.among(False, False, False, False, True) or len(routes) < wanted)):
+        at = dice.among(*fitting)
     else:
         k = dice.among(*(spare or able or range(len(kinds))))
         at = len(routes)

@@ -6,6 +6,7 @@ from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.testing import _instances
 from vrpfn.testing._hypothesis import st
 from vrpfn.testing._laws import Broken, keeps_customers, orders_customers, pure_result
+from vrpfn.testing._report import Tried
 from vrpfn.testing._search import Case, search
 from vrpfn.testing._solutions import keys, tours
 
@@ -16,10 +17,10 @@ def check_construction(
     instances: st.SearchStrategy[Instance] | None = None,
     examples: int = 100,
     seed: int = 0,
-) -> None:
+) -> Tried:
     """Raise `LawError` unless the construction is pure and gives a tour or a solution with every customer once.
 
-    >>> check_construction(lambda key, instance: key.numpy().permutation(len(instance.customers)), examples=10)
+    >>> tried = check_construction(lambda key, instance: key.numpy().permutation(len(instance.customers)), examples=10)
     """
     __tracebackhide__ = True
 
@@ -31,7 +32,7 @@ def check_construction(
             orders_customers(len(everyone), result)
 
     cases = st.tuples(keys(), _instances.instances() if instances is None else instances)
-    search(construction, laws, cases.map(lambda drawn: {"key": drawn[0], "instance": drawn[1]}), examples, seed)
+    return search(construction, laws, cases.map(lambda drawn: {"key": drawn[0], "instance": drawn[1]}), examples, seed)
 
 
 def check_split(
@@ -40,11 +41,11 @@ def check_split(
     instances: st.SearchStrategy[Instance] | None = None,
     examples: int = 100,
     seed: int = 0,
-) -> None:
+) -> Tried:
     """Raise `LawError` unless the split is pure and cuts a tour into routes without changing its order.
 
     >>> from vrpfn import Route
-    >>> check_split(lambda instance, tour: Solution([Route([customer]) for customer in tour]), examples=10)
+    >>> tried = check_split(lambda instance, tour: Solution([Route([customer]) for customer in tour]), examples=10)
     """
     __tracebackhide__ = True
 
@@ -61,14 +62,14 @@ def check_split(
         instance = draw(_instances.instances() if instances is None else instances)
         return {"instance": instance, "tour": draw(tours(instance))}
 
-    search(split, laws, cases(), examples, seed)
+    return search(split, laws, cases(), examples, seed)
 
 
-def check_crossover(crossover: Callable[[Key, Tour, Tour], Tour], *, examples: int = 100, seed: int = 0) -> None:
+def check_crossover(crossover: Callable[[Key, Tour, Tour], Tour], *, examples: int = 100, seed: int = 0) -> Tried:
     """Raise `LawError` unless the crossover is pure and its child has every customer of its parents once.
 
     >>> from vrpfn.construct import order_crossover
-    >>> check_crossover(order_crossover, examples=10)
+    >>> tried = check_crossover(order_crossover, examples=10)
     """
     __tracebackhide__ = True
 
@@ -80,4 +81,4 @@ def check_crossover(crossover: Callable[[Key, Tour, Tour], Tour], *, examples: i
         parents = st.permutations(range(draw(st.integers(1, 12)))).map(tuple)
         return {"key": draw(keys()), "first": draw(parents), "second": draw(parents)}
 
-    search(crossover, laws, cases(), examples, seed)
+    return search(crossover, laws, cases(), examples, seed)
