@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from toolz import last
 
 from vrpfn import InputError, Instance, Key, Route, RoutePool, Solution, VehicleType, evaluate
-from vrpfn.bounds._tables import Tables
 from vrpfn.generate import fleet_mix
 from vrpfn.mip import _partition, cover, enumerate_routes, recombine, solve_partition
 from vrpfn.mip._columns import price
+from vrpfn.model._tables import InstanceTables
 from vrpfn.testing import enumerated_optimum, instances, planted_instances, solutions
 
 
@@ -24,7 +24,7 @@ def every_route(instance):
 @given(instances(max_customers=3))
 def test_columns_are_priced_as_the_reference_prices_routes(instance):
     routes = every_route(instance)
-    for route, found in zip(routes, price(Tables(instance), routes).price, strict=True):
+    for route, found in zip(routes, price(InstanceTables(instance), routes).price, strict=True):
         report = evaluate(instance, Solution([route]))
         sound = all(violation.rule == "unserved" for violation in report.violations)
         assert found == pytest.approx(report.objective if sound else math.inf)

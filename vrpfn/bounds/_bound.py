@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from vrpfn.bounds._network import Network
-from vrpfn.bounds._tables import Tables, within
 from vrpfn.model import Instance
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._tables import InstanceTables, within
 from vrpfn.model._tolerance import LEAST_SHARE, TOLERANCE
 
 
@@ -20,7 +20,7 @@ def lower_bound(instance: Instance) -> float:
     """
     if not instance.customers:
         return 0.0
-    tables, times = Tables(instance), Network(instance, timed=True)
+    tables, times = InstanceTables(instance), Network(instance, timed=True)
     finishes = earliest_finishes(tables, times)
     able = finishes < math.inf
     if not able.any(axis=0).all() or not len(routes := _route_counts(tables, able)):
@@ -33,7 +33,7 @@ def lower_bound(instance: Instance) -> float:
     return float(bound) * (1 - 1e-12)  # sums in another order may differ in their last digits
 
 
-def earliest_finishes(tables: Tables, times: Network) -> Floats:
+def earliest_finishes(tables: InstanceTables, times: Network) -> Floats:
     """By type and customer, at most the finish of a route with that visit; infinite if there can be none."""
     customers, finishes = np.arange(len(tables.demand)), np.full(tables.able.shape, math.inf)
     least = np.where(tables.divisible, LEAST_SHARE, 1.0)
@@ -48,7 +48,7 @@ def earliest_finishes(tables: Tables, times: Network) -> Floats:
     return finishes
 
 
-def trip_costs(tables: Tables, lengths: Network, able: Any) -> Floats:
+def trip_costs(tables: InstanceTables, lengths: Network, able: Any) -> Floats:
     """By type and customer, at most the cost of a route with that visit."""
     costs = np.full(able.shape, math.inf)
     for kind in np.flatnonzero(able.any(axis=1)).tolist():
@@ -58,11 +58,11 @@ def trip_costs(tables: Tables, lengths: Network, able: Any) -> Floats:
     return costs
 
 
-def _way_back(tables: Tables, network: Network, kind: int) -> Floats | float:
+def _way_back(tables: InstanceTables, network: Network, kind: int) -> Floats | float:
     return network.paths(tables.instance.depots_of(kind), back=True) if tables.returns[kind] else 0.0
 
 
-def _fleet(tables: Tables, able: Any, values: Floats, count: int) -> Floats:
+def _fleet(tables: InstanceTables, able: Any, values: Floats, count: int) -> Floats:
     """The `count` least values among the vehicles that are of any use."""
     kinds = np.flatnonzero(able.any(axis=1))
     kinds = kinds[np.argsort(values[kinds])]
@@ -70,7 +70,7 @@ def _fleet(tables: Tables, able: Any, values: Floats, count: int) -> Floats:
     return np.repeat(values[kinds], np.diff(ends, prepend=0))
 
 
-def _route_counts(tables: Tables, able: Any) -> Ints:
+def _route_counts(tables: InstanceTables, able: Any) -> Ints:
     """The numbers of routes that a plan may have. With shared service, as many as customers stands for more too."""
     customers, useful = len(tables.demand), able.any(axis=1)
     demand = tables.demand.sum() * (1 - 1e-9) - TOLERANCE * customers
@@ -81,7 +81,7 @@ def _route_counts(tables: Tables, able: Any) -> Ints:
     return np.arange(min(fewest, customers) if tables.divisible.any() else fewest, len(carried) + 1)
 
 
-def _least_travel(tables: Tables, network: Network, able: Any, routes: Ints) -> Floats:
+def _least_travel(tables: InstanceTables, network: Network, able: Any, routes: Ints) -> Floats:
     """For each number of routes: a forest of that many trees over the customers, and as many depot legs."""
     depots, shared = tuple(range(len(tables.depot_opens))), tables.divisible.any()
     travel = network.forests()[len(tables.demand) - routes]
@@ -91,7 +91,7 @@ def _least_travel(tables: Tables, network: Network, able: Any, routes: Ints) -> 
     return travel
 
 
-def _by_trips(tables: Tables, lengths: Network, able: Any) -> float:
+def _by_trips(tables: InstanceTables, lengths: Network, able: Any) -> float:
     """A route costs at least the trip to each of its customers, so at least their mean weighted by load."""
     costs = trip_costs(tables, lengths, able)
     if (farthest := costs.min(axis=0).max()) == math.inf or tables.demand.sum() == 0:
@@ -100,12 +100,12 @@ def _by_trips(tables: Tables, lengths: Network, able: Any) -> float:
     return max(farthest, (costs[:, loaded] / _room(tables)[:, None]).min(axis=0) @ tables.demand[loaded])
 
 
-def _room(tables: Tables) -> Floats:
+def _room(tables: InstanceTables) -> Floats:
     """The most that a vehicle of each type can deliver."""
     return np.minimum(tables.capacity + TOLERANCE, tables.demand.sum())
 
 
-def _by_forest(tables: Tables, lengths: Network, able: Any, routes: Ints) -> float:
+def _by_forest(tables: InstanceTables, lengths: Network, able: Any, routes: Ints) -> float:
     travel = _least_travel(tables, lengths, able, routes)
     fixed = np.cumsum(_fleet(tables, able, tables.fixed_cost, routes[-1]))[routes - 1]
     fixed, possible = np.maximum(fixed, _cost_of_room(tables, able)), travel < math.inf
@@ -113,7 +113,7 @@ def _by_forest(tables: Tables, lengths: Network, able: Any, routes: Ints) -> flo
     return (fixed[possible] + rate * travel[possible]).min(initial=math.inf)
 
 
-def _cost_of_room(tables: Tables, able: Any) -> float:
+def _cost_of_room(tables: InstanceTables, able: Any) -> float:
     """The fixed cost of capacity for all demand, if parts of vehicles could be hired."""
     needed, room, cost = float(tables.demand.sum()), _room(tables), 0.0
     kinds = np.flatnonzero(able.any(axis=1) & (room > 0))
@@ -123,7 +123,7 @@ def _cost_of_room(tables: Tables, able: Any) -> float:
     return cost
 
 
-def _by_work(tables: Tables, times: Network, able: Any, routes: Ints) -> float:
+def _by_work(tables: InstanceTables, times: Network, able: Any, routes: Ints) -> float:
     """All travel and service, spread evenly over the routes."""
     useful = able.any(axis=1)
     service = tables.service_time.sum() + np.where(able, tables.work, math.inf).min(axis=0).sum()
@@ -134,7 +134,7 @@ def _by_work(tables: Tables, times: Network, able: Any, routes: Ints) -> float:
     return tables.depot_opens.min() + (busy / vehicles).min()
 
 
-def _by_rates(tables: Tables, times: Network, able: Any) -> float:
+def _by_rates(tables: InstanceTables, times: Network, able: Any) -> float:
     """The demand of each service type, worked through by every able vehicle at once from its earliest start."""
     instance, bound = tables.instance, 0.0
     needs = np.array([customer.service_type or "" for customer in instance.customers])

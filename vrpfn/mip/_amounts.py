@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from vrpfn._kernels._step import Curried
-from vrpfn.bounds._tables import TIME_RULES
 from vrpfn.evaluation import evaluate, schedule
 from vrpfn.evaluation._schedule import _first_open, timing_of
 from vrpfn.mip._highs import Budget, optimum
@@ -21,6 +20,7 @@ from vrpfn.model import Instance, Key, Route, Solution
 from vrpfn.model._fields import Floats, Ints, Window
 from vrpfn.model._records import useful_windows
 from vrpfn.model._solution import check_references
+from vrpfn.model._tables import TIME_RULES
 from vrpfn.model._tolerance import LEAST_SHARE
 
 _NODES = 2000  # of the choice of windows, which is seldom more than a few

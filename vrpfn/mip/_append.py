@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from vrpfn.bounds._tables import Tables, within
 from vrpfn.evaluation import evaluate
 from vrpfn.model import Instance, Route, Solution
 from vrpfn.model._solution import check_tour
+from vrpfn.model._tables import InstanceTables, within
 
 _END = np.dtype(
     [(name, np.int64) for name in ("kind", "depot", "place", "region")]
@@ -27,7 +27,7 @@ def append(instance: Instance, solution: Solution, customers: Iterable[int]) -> 
     >>> [route.customers for route in append(instance, Solution(), [2, 0, 1]).routes]
     [(2,), (0, 1)]
     """
-    tables, depots, served = Tables(instance), len(instance.depots), set(solution.giant_tour)
+    tables, depots, served = InstanceTables(instance), len(instance.depots), set(solution.giant_tour)
     # First come the idle vehicles, one entry for each type and depot, and then the routes.
     rows = [(k, d, d, -1, 0.0, math.inf, tables.depot_opens[d]) for k, d in np.argwhere(tables.housed).tolist()]
     idle, routes = len(rows), list(solution.routes)
@@ -58,7 +58,7 @@ def idle_vehicles(instance: Instance, solution: Solution, most: int) -> list[Rou
     return [Route((), vehicle_type=at) for at, count in enumerate(counts) for _ in range(min(count, most))]
 
 
-def _extended(tables: Tables, ends: np.ndarray, customer: int) -> tuple[np.ndarray, np.ndarray]:
+def _extended(tables: InstanceTables, ends: np.ndarray, customer: int) -> tuple[np.ndarray, np.ndarray]:
     """Each route's end after one more visit, and its finish then, which is infinite if a rule breaks."""
     kind, place, region = ends["kind"], customer + len(tables.depot_opens), tables.region[customer]
     leg = tables.arcs(ends["place"], place)[1] / tables.speed[kind]

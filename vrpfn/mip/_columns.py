@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables, within
 from vrpfn.model import Route, Solution
 from vrpfn.model._fields import Floats, Ints
 from vrpfn.model._solution import check_references
+from vrpfn.model._tables import InstanceTables, within
 
 
 class Columns(NamedTuple):
@@ -35,7 +35,7 @@ class Columns(NamedTuple):
         return Columns(*by_column, column, self.customer[visits], self.share[visits])
 
 
-def price(tables: Tables, routes: Sequence[Route]) -> Columns:
+def price(tables: InstanceTables, routes: Sequence[Route]) -> Columns:
     """Price routes that are not empty, each as if it were alone; stated starts are ignored."""
     instance, count = tables.instance, len(routes)
     sizes = np.array([len(route.customers) for route in routes], dtype=np.int64)
@@ -79,7 +79,7 @@ def price(tables: Tables, routes: Sequence[Route]) -> Columns:
     return Columns(np.arange(count), np.where(good, prices, math.inf), kind, column, customer, share)
 
 
-def cheapest(tables: Tables, columns: Columns) -> Ints:
+def cheapest(tables: InstanceTables, columns: Columns) -> Ints:
     """The best feasible column of each set of visits and limited vehicle type; the first wins a tie."""
     random = np.random.default_rng(0)
     marks, type_marks = (random.integers(2**64, size=len(by), dtype=np.uint64) for by in (tables.demand, tables.count))
@@ -100,7 +100,7 @@ class _Timing(NamedTuple):
     service: Floats
 
 
-def _finishes(tables: Tables, timing: _Timing, pending: Ints, kind: Ints, depot: Ints, back: Floats) -> Floats:
+def _finishes(tables: InstanceTables, timing: _Timing, pending: Ints, kind: Ints, depot: Ints, back: Floats) -> Floats:
     """The earliest finish of each pending route that can keep its times, leaving late where `max_duration` needs it."""
     finishes = np.full(len(kind), math.inf)
     longest, leaves = tables.max_duration[kind], tables.depot_opens[depot]

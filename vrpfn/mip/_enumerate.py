@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables, within
 from vrpfn.mip._columns import cheapest, price
 from vrpfn.mip._graph import Crew, layers_of
 from vrpfn.mip._highs import Budget
 from vrpfn.model import Instance, Route, RoutePool
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._tables import InstanceTables, within
 
 _MOST_CUSTOMERS = 63  # of one layer: a set is the bits of an integer
 _MOST_EXTENSIONS = 4_000_000  # of the paths of one length, which bounds memory and the time between checks
@@ -44,7 +44,7 @@ def enumerate_routes(
     >>> enumerate_routes(Instance.from_arrays([(0, 0), (2, 0), (0, 2), (2, 2)]))
     RoutePool(7 routes)
     """
-    budget, tables = Budget.of(seconds), Tables(instance)
+    budget, tables = Budget.of(seconds), InstanceTables(instance)
     ceiling, most = fields.limit(ceiling, "ceiling") * (1 + 1e-9), fields.whole(most, "most")
     everyone, found = np.arange(len(instance.customers)), []
     for kind in np.flatnonzero(tables.count > 0).tolist():
@@ -68,7 +68,7 @@ def enumerate_routes(
 class _Layer:
     """The routes of one vehicle type, depot and region. The last row and column of the matrices are the depot's."""
 
-    def __init__(self, tables: Tables, kind: int, depot: int, customers: Ints, ceiling: float) -> None:
+    def __init__(self, tables: InstanceTables, kind: int, depot: int, customers: Ints, ceiling: float) -> None:
         self.tables, self.kind, self.depot, self.customers, self.ceiling = tables, kind, depot, customers, ceiling
         places = np.append(customers + len(tables.depot_opens), depot)
         self.lengths, self.times = np.array(tables.arcs(places[:, None], places[None]))

@@ -9,7 +9,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import evaluate
 from vrpfn.mip._append import append, idle_vehicles
 from vrpfn.mip._flow import Flow
@@ -21,6 +20,7 @@ from vrpfn.model import Instance, Route, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Ints
 from vrpfn.model._solution import amounts_of, check_tour
+from vrpfn.model._tables import InstanceTables
 
 Arc = tuple[int, int]
 
@@ -48,7 +48,7 @@ def extend(
     (0, 2, 1)
     """
     budget, gap, breaks = Budget.of(seconds, nodes), fields.amount(gap, "gap"), fields.whole(breaks, "breaks")
-    report, tables, served = sound_report(instance, solution), Tables(instance), set(solution.giant_tour)
+    report, tables, served = sound_report(instance, solution), InstanceTables(instance), set(solution.giant_tour)
     new = [customer for customer in check_tour(instance, customers) if customer not in served]
     settled = served.intersection(fixed)
     free, idle = np.array(sorted(served - settled) + new, dtype=np.int64), idle_vehicles(instance, solution, len(new))
@@ -100,7 +100,7 @@ def _firm_arcs(route: Route, settled: set[int], earlier: Sequence[Solution]) -> 
     return firm
 
 
-def _reach(tables: Tables, route: Route, free: Ints, new: list[int], breaks: int) -> Ints:
+def _reach(tables: InstanceTables, route: Route, free: Ints, new: list[int], breaks: int) -> Ints:
     """The customers that a route may have. With one break no route loses any, so only shared ones can be joined."""
     joinable = free if breaks > 1 else free[tables.divisible[free] | np.isin(free, new)]
     region = tables.region[list(route.customers)].max(initial=-1)

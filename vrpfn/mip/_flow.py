@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables
 from vrpfn.mip._amounts import exact_amounts
 from vrpfn.mip._flow_times import add_times
 from vrpfn.mip._graph import DEPOT, Graph, Task
@@ -16,6 +15,7 @@ from vrpfn.mip._highs import Budget, optimum
 from vrpfn.mip._program import Program, unit_of
 from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._tables import InstanceTables
 from vrpfn.model._tolerance import TOLERANCE
 
 _TELLING = 1e-4  # a load or time above this part of its range cannot hide in the solver's tolerances
@@ -24,7 +24,7 @@ _TELLING = 1e-4  # a load or time above this part of its range cannot hide in th
 class Flow:
     """The program for a task. `optional` customers may go unserved, at a price above that of any plan."""
 
-    def __init__(self, tables: Tables, task: Task, *, optional: Ints | None = None, tie: float = 0.0) -> None:
+    def __init__(self, tables: InstanceTables, task: Task, *, optional: Ints | None = None, tie: float = 0.0) -> None:
         self.tables, self.task = tables, task
         self.graph, self.program = Graph(tables, task), Program()
         self._add_routes()

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpfn.bounds._network import Network
-from vrpfn.bounds._tables import Tables, window_table, within
 from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints, Window
+from vrpfn.model._tables import InstanceTables, window_table, within
 from vrpfn.model._tolerance import LEAST_SHARE
 
 DEPOT = -1  # as the tail or head of an arc
@@ -38,7 +38,7 @@ class Task(NamedTuple):
     ceiling: float = math.inf  # on the makespan
 
 
-def layers_of(tables: Tables, crew: Crew) -> Iterator[tuple[int, Ints]]:
+def layers_of(tables: InstanceTables, crew: Crew) -> Iterator[tuple[int, Ints]]:
     """Each depot and set of customers. No arc needs a skill that the crew lacks, or joins two regions.
 
     These are the cuts of Yakıcı 2017 (11 to 13) and 2016 (14), and equations 8 and 9 of Bolaños et al.
@@ -51,7 +51,7 @@ def layers_of(tables: Tables, crew: Crew) -> Iterator[tuple[int, Ints]]:
         yield from ((depot, customers[(regions < 0) | (regions == region)]) for depot in crew.depots)
 
 
-def count_arcs(tables: Tables, crews: Sequence[Crew]) -> int:
+def count_arcs(tables: InstanceTables, crews: Sequence[Crew]) -> int:
     """At most how many arcs the graph of these crews has."""
     return sum(
         len(customers) * (len(customers) + 1) if crew.arcs is None else len(crew.arcs(np.append(DEPOT, customers))[0])
@@ -74,7 +74,7 @@ def seated(routes: Sequence[Route], crews: Sequence[Crew], first: int = 0) -> li
 class Graph:
     """Arrays by layer, by node (a layer's customer) and by arc. Arcs that no feasible route can use are left out."""
 
-    def __init__(self, tables: Tables, task: Task) -> None:
+    def __init__(self, tables: InstanceTables, task: Task) -> None:
         self.tables, self.task = tables, task
         layers = [(at, crew, *layer) for at, crew in enumerate(task.crews) for layer in layers_of(tables, crew)]
         self.crew = _joined([[at for at, *_ in layers]])

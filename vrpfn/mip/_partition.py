@@ -11,7 +11,6 @@ import numpy as np
 from toolz import last
 
 from vrpfn._kernels._step import engine
-from vrpfn.bounds._tables import Tables
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._columns import Columns, cheapest, price
 from vrpfn.mip._highs import Budget, optimum, search
@@ -20,6 +19,7 @@ from vrpfn.mip._relaxation import partition_program, reduced_costs
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._tables import InstanceTables
 
 _FIRST_COLUMNS = 300  # HiGHS settles so few at its root, and each better plan then rules out more of the rest
 _DIVING_TURNS = 100  # of about 15 ms, where neither time nor nodes are limited
@@ -102,7 +102,7 @@ class _Choice:
         if not isinstance(pool, RoutePool):
             raise InputError(f"expected a RoutePool, not {pool!r:.60}")
         self.instance, self.budget, self.overlap = instance, budget, overlap
-        self.tables, self.best = Tables(instance), offer(instance, Progress(), start)
+        self.tables, self.best = InstanceTables(instance), offer(instance, Progress(), start)
         seeds = start.routes if start else ()
         self.routes = [route for route in seeds + pool.routes if route.customers]
         self.most = len(self.routes) if most is None else fields.whole(most, "columns")
@@ -225,7 +225,7 @@ class _Choice:
             self.best, self.incumbent = better, chosen
 
 
-def _without_double_visits(tables: Tables, routes: Sequence[Route]) -> list[Route]:
+def _without_double_visits(tables: InstanceTables, routes: Sequence[Route]) -> list[Route]:
     """Take each customer whom one route serves in full out of the others, leaving the least highest price."""
     routes = list(routes)
     for customer, calls in Counter(customer for route in routes for customer in route.customers).items():

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import evaluate
 from vrpfn.mip._append import idle_vehicles
 from vrpfn.model import InputError, Instance, Key, Route, Solution, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
+from vrpfn.model._tables import InstanceTables
 
 
 def priority_order(instance: Instance, solution: Solution, *, weights: Sequence[float] = (1, 1, 1, 1)) -> Tour:
@@ -26,7 +26,7 @@ def priority_order(instance: Instance, solution: Solution, *, weights: Sequence[
     weights = [fields.amount(weight, "a weight") for weight in fields.items(weights, "weights")]
     if len(weights) != 4:
         raise InputError(f"weights needs four numbers, but has {len(weights)}")
-    tables, depots = Tables(instance), len(instance.depots)
+    tables, depots = InstanceTables(instance), len(instance.depots)
     waiting = np.setdiff1d(np.arange(len(instance.customers)), solution.giant_tour)
     pairs = zip(solution.routes, evaluate(instance, solution).routes, strict=True)
     ends = [(route.vehicle_type, depots + route.customers[-1], report.ends[-1]) for route, report in pairs]
@@ -62,7 +62,7 @@ def longest_and_shortest(key: Key, instance: Instance, solution: Solution) -> tu
     >>> [(a.customers, b.customers) for a, b in longest_and_shortest(Key(0), instance, Solution([Route([0, 1])]))]
     [((0, 1), ())]
     """
-    report, able = evaluate(instance, solution), Tables(instance).able
+    report, able = evaluate(instance, solution), InstanceTables(instance).able
     timed = [(0.0, route) for route in idle_vehicles(instance, solution, 1)]
     timed += zip((figures.finish for figures in report.routes), solution.routes, strict=True)
     timed.sort(key=lambda entry: entry[0])

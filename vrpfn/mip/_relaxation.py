@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from vrpfn.bounds._tables import Tables
 from vrpfn.mip._columns import Columns, cheapest, price
 from vrpfn.mip._highs import Budget, Found, optimum
 from vrpfn.mip._program import Program
 from vrpfn.model import InputError, Instance, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
+from vrpfn.model._tables import InstanceTables
 
 _ACTIVE_VISITS = 20_000  # in each relaxation of a sifting
 _SIFTINGS = 4
@@ -34,7 +34,7 @@ def sift(
     keep, seeds = fields.whole(keep, "keep"), start.routes if start else ()
     if len(pool) <= keep or instance.objective == "makespan":
         return RoutePool(pool.routes[:keep])
-    tables, routes, budget = Tables(instance), seeds + pool.routes, Budget.of(seconds)
+    tables, routes, budget = InstanceTables(instance), seeds + pool.routes, Budget.of(seconds)
     priced = price(tables, routes)
     columns = priced.only(np.union1d(cheapest(tables, priced), np.flatnonzero(priced.price[: len(seeds)] < math.inf)))
     order, always = np.arange(len(columns.price)), np.flatnonzero(columns.source < len(seeds))
@@ -53,7 +53,7 @@ def sift(
     return RoutePool(routes[at] for at in columns.source[order[:keep]].tolist())
 
 
-def partition_program(tables: Tables, columns: Columns, overlap: bool, *, integer: bool = True) -> Program:
+def partition_program(tables: InstanceTables, columns: Columns, overlap: bool, *, integer: bool = True) -> Program:
     program, customers = Program(), len(tables.demand)
     used = program.variables("route", len(columns.price), upper=1.0, cost=columns.price, integer=integer)
     # Shares from different plans seldom add up exactly, so too much is allowed and trimmed afterwards.

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import Evaluation, evaluate
 from vrpfn.evaluation._schedule import _first_open
 from vrpfn.mip._append import idle_vehicles
@@ -21,6 +20,7 @@ from vrpfn.model import InputError, Instance, Route, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Window
 from vrpfn.model._solution import amounts_of
+from vrpfn.model._tables import InstanceTables
 
 TIE = 0.1  # weight of the mean finish beside the makespan, without which short routes wander
 
@@ -45,7 +45,7 @@ def reroute(
     8.0
     """
     budget, gap, chosen = Budget.of(seconds, nodes), fields.amount(gap, "gap"), fields.records(Route)(routes, "routes")
-    report, tables = sound_report(instance, solution), Tables(instance)
+    report, tables = sound_report(instance, solution), InstanceTables(instance)
     spare = Counter([*solution.routes, *idle_vehicles(instance, solution, len(chosen))])
     asked = Counter(route if route.customers else Route((), vehicle_type=route.vehicle_type) for route in chosen)
     if missing := asked - spare:
@@ -97,7 +97,7 @@ def _clearly_less(new: tuple[float, ...], old: tuple[float, ...]) -> bool:
 
 
 def settled_windows(
-    tables: Tables, solution: Solution, report: Evaluation, settled: set[int]
+    tables: InstanceTables, solution: Solution, report: Evaluation, settled: set[int]
 ) -> list[tuple[Window, ...]]:
     """Every customer's windows; for the settled ones, only the one that they are served in."""
     starts: dict[int, float] = {}

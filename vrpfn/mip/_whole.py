@@ -12,7 +12,6 @@ import numpy as np
 
 from vrpfn.bounds._bound import trip_costs
 from vrpfn.bounds._network import Network
-from vrpfn.bounds._tables import Tables
 from vrpfn.evaluation import evaluate
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._flow import Flow
@@ -21,6 +20,7 @@ from vrpfn.mip._highs import Budget, load, search
 from vrpfn.mip._progress import Progress, bounded, offer
 from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model._fields import Floats
+from vrpfn.model._tables import InstanceTables
 from vrpfn.model._tolerance import TOLERANCE
 
 
@@ -30,7 +30,7 @@ def model_fits(instance: Instance) -> bool:
     >>> model_fits(Instance.from_arrays([(x, 0) for x in range(1000)]))
     False
     """
-    tables = Tables(instance)
+    tables = InstanceTables(instance)
     return _arcs(tables, _fewest_copies(tables)) <= MOST_ARCS
 
 
@@ -60,7 +60,7 @@ def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(f"{path}: a model is written as .mps or .lp, not as {path.suffix or 'a file with no suffix'}")
     _check_size(instance)
-    program = _model(Tables(instance), Progress())[0].program
+    program = _model(InstanceTables(instance), Progress())[0].program
     highs = load(program)
     for give, blocks in ((highs.passColName, program.variable_blocks), (highs.passRowName, program.row_blocks)):
         for at, name in enumerate(f"{block}_{number}" for block, count in blocks for number in range(count)):
@@ -84,7 +84,7 @@ def _stream(instance: Instance, best: Progress, budget: Budget) -> Iterator[Prog
     yield best
     if best.finished or budget.seconds <= 0:
         return
-    flow, beyond = _model(Tables(instance), best)
+    flow, beyond = _model(InstanceTables(instance), best)
     start = flow.values_of(seated(best.solution.routes, flow.task.crews), budget) if best.solution else None
     for found in search(flow.program, budget, start=start, watch=True):
         if found.values is not None:
@@ -96,7 +96,7 @@ def _stream(instance: Instance, best: Progress, budget: Budget) -> Iterator[Prog
         yield best
 
 
-def _model(tables: Tables, best: Progress) -> tuple[Flow, float]:
+def _model(tables: InstanceTables, best: Progress) -> tuple[Flow, float]:
     """The model, and a bound on the plans that it leaves out by having too few copies of some vehicle."""
     instance, copies, beyond = tables.instance, _fewest_copies(tables), math.inf
     if tables.divisible.any():
@@ -119,7 +119,7 @@ def _model(tables: Tables, best: Progress) -> tuple[Flow, float]:
     return Flow(tables, task), beyond
 
 
-def _fewest_copies(tables: Tables) -> Floats:
+def _fewest_copies(tables: InstanceTables) -> Floats:
     """How many vehicles of each type are modelled one by one at the least; 0 where one crew stands for all."""
     customers = len(tables.demand)
     if tables.divisible.any():
@@ -129,7 +129,7 @@ def _fewest_copies(tables: Tables) -> Floats:
     return np.where((tables.count < customers) & (tables.instance.objective == "makespan"), tables.count, 0.0)
 
 
-def _enough_copies(tables: Tables) -> Floats:
+def _enough_copies(tables: InstanceTables) -> Floats:
     """With shared service, how many vehicles of each type some optimal plan makes do with.
 
     Where amounts take no time, a route can be dropped if others of its type can take over its amounts. Of the routes
@@ -141,7 +141,7 @@ def _enough_copies(tables: Tables) -> Floats:
     return np.minimum(tables.count, np.where(timeless, enough, math.inf))
 
 
-def _crews(tables: Tables, copies: Floats) -> list[Crew]:
+def _crews(tables: InstanceTables, copies: Floats) -> list[Crew]:
     everyone, crews = np.arange(len(tables.demand)), []
     for kind, number in enumerate(copies.astype(int).tolist()):
         depots = tables.instance.depots_of(kind)
@@ -151,6 +151,6 @@ def _crews(tables: Tables, copies: Floats) -> list[Crew]:
     return crews
 
 
-def _arcs(tables: Tables, copies: Floats) -> float:
+def _arcs(tables: InstanceTables, copies: Floats) -> float:
     crews = _crews(tables, np.minimum(copies, 1))
     return sum(max(copies[crew.vehicle_type], 1) * count_arcs(tables, [crew]) for crew in crews)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrpfn.bounds._tables import window_table
 from vrpfn.mip._program import Program, Term
 from vrpfn.model._fields import Ints, Window
+from vrpfn.model._tables import window_table
 
 
 def keep_windows(

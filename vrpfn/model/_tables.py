@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from vrpfn.model import Instance
 from vrpfn.model._arcs import arcs_between
 from vrpfn.model._fields import Floats, Ints, Window
+from vrpfn.model._instance import Instance
 from vrpfn.model._records import useful_windows
 from vrpfn.model._tolerance import TOLERANCE
 
 TIME_RULES = frozenset({"makespan", "windows", "depot_windows", "max_duration"})
 
 
-class Tables:
+class InstanceTables:
     """Arrays by customer, by vehicle type, or by both with the type first."""
 
     def __init__(self, instance: Instance) -> None:
