@@ -17,8 +17,13 @@ def argument(metavar: str, text: str) -> Any:
 InstanceFile = Annotated[Path, argument("INSTANCE", "JSON, CSV, TSV, xlsx, VRPLIB or another benchmark format.")]
 
 Fleet = Annotated[Path | None, option("--fleet", "FILE", "A table of vehicle types.")]
-Distances = Annotated[Path | None, option("--distances", "FILE", "Road distances: a CSV matrix or an OSRM table.")]
-Durations = Annotated[Path | None, option("--durations", "FILE", "Travel times: a CSV matrix or an OSRM table.")]
+_MATRIX = "a matrix, or a saved response of OSRM, openrouteservice or Valhalla."
+Distances = Annotated[Path | None, option("--distances", "FILE", f"Road distances: {_MATRIX}")]
+Durations = Annotated[Path | None, option("--durations", "FILE", f"Travel times: {_MATRIX}")]
+Depot = Annotated[list[str] | None, option("--depot", "ID|LAT,LON", "A depot: a row or a point; may be repeated.")]
+Depots = Annotated[Path | None, option("--depots", "FILE", "A table of depots.")]
+Columns = Annotated[list[str] | None, option("--column", "FIELD=HEADER", "What a column means; may be repeated.")]
+Ignore = Annotated[list[str] | None, option("--ignore", "HEADER", "A column that is no rule; may be repeated.")]
 Metric = Annotated[str | None, option("--metric", "NAME", "euclidean, rounded, truncated or haversine.")]
 Objective = Annotated[str | None, option("--objective", "NAME", "cost or makespan.")]
 SplitService = Annotated[bool, option("--split-service", None, "Let several vehicles share a customer.")]

@@ -50,9 +50,15 @@ def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
 
 def render(rows: Iterable[Sequence[Output]]) -> bytes:
     """UTF-8 with a mark, which is how a spreadsheet knows it."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
+    return "".join(",".join(map(written, row)) + "\r\n" for row in rows).encode("utf-8-sig")
+
+
+def written(cell: Output) -> str:
+    """A cell in a line. Text is quoted if it holds anything that some spreadsheet takes for the delimiter."""
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = _guarded(cell)
+    return '"' + text.replace('"', '""') + '"' if re.search(f'[{_DELIMITERS}"\r\n]', text) else text
 
 
 def check_text(text: str) -> None:

@@ -1,6 +1,7 @@
 """Reading and writing instances."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,10 @@ def read(
     split_service: bool | None = None,
     distances: PathLike | None = None,
     durations: PathLike | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    ignore: str | Sequence[str] = (),
+    depot: str | Sequence[str] | tuple[float, float] | None = None,
+    depots: PathLike | None = None,
 ) -> Instance:
     """The instance in a JSON, spreadsheet or benchmark file; each option that is given overrules the file.
 
@@ -40,6 +45,7 @@ def read(
     (Customer('007', x=3.0, y=4.0, demand=2.5),)
     """
     options: dict[str, Any] = {"metric": metric, "objective": objective, "split_service": split_service}
+    options |= {"columns": columns, "ignore": ignore, "depot": depot, "depots": depots}
     return read_timed(path, fleet=fleet, distances=distances, durations=durations, **options)[0]
 
 
@@ -52,6 +58,10 @@ def read_timed(
     split_service: bool | None = None,
     distances: PathLike | None = None,
     durations: PathLike | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    ignore: str | Sequence[str] = (),
+    depot: str | Sequence[str] | tuple[float, float] | None = None,
+    depots: PathLike | None = None,
 ) -> tuple[Instance, bool]:
     """The instance, and whether its files gave times by the clock, so that they are known to be hours."""
     for name, value, choices in (("metric", metric, METRICS), ("objective", objective, OBJECTIVES)):
