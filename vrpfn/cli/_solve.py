@@ -14,7 +14,6 @@ from vrpfn.cli._show import show_routes
 from vrpfn.cli._watch import ctrl_c_noted, watch
 from vrpfn.evaluation import evaluate
 from vrpfn.io import case, read_solution
-from vrpfn.io._plans import check_holds
 from vrpfn.model import InputError, Instance, NoPlanError, Solution
 from vrpfn.model._moments import clock as clock_time
 from vrpfn.model._moments import told_by_clock
@@ -59,8 +58,7 @@ def demo(request: Request, outputs: Outputs) -> None:
 def _plan(
     instance: Instance, request: Request, outputs: Outputs, inputs: Sequence[Path | None], *, clock: bool
 ) -> None:
-    if outputs.out:
-        check_holds(instance, outputs.out)
+    outputs.check_holds(instance)
     start = read_solution(instance, request.start) if request.start else None
     budget: dict[str, Any] = {"seconds": request.seconds, "iterations": request.iterations}
     parameters = dict(map(_parameter, request.parameters))
