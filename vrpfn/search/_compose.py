@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cmp_to_key
 from itertools import count
@@ -11,14 +12,15 @@ import attrs
 
 from vrpfn._kernels._step import Step, call_text, check_steps, engine, written
 from vrpfn.model import InputError, Instance, Key, RoutePool
-from vrpfn.model._clock import now
 from vrpfn.model._fields import amount, items, within
+from vrpfn.moves import reinsert
 from vrpfn.search._course import Course
 from vrpfn.search._search import Search
-from vrpfn.search._state import State
-from vrpfn.search._stop import StopLike
+from vrpfn.search._state import State, judged
+from vrpfn.search._stop import Stop, StopLike, Timer, seconds
 
 _TURNS = 20  # of the depth-first search, where there is no time limit
+_LEAST_SECONDS = 0.002  # for an entrant of a race: in less it would only be set up
 
 
 def _shares(parts: tuple[Step, ...], shares: Iterable[float] | None, owner: str) -> tuple[float, ...]:
@@ -31,6 +33,32 @@ def _shares(parts: tuple[Step, ...], shares: Iterable[float] | None, owner: str)
 def _fraction(shares: tuple[float, ...], at: int) -> float:
     """Of what is left: time that one part does not use, or uses too much of, is spread over the later ones."""
     return shares[at] / (sum(shares[at:]) or 1.0)
+
+
+def _course(instance: Instance, start: State, first: Step, stop: Stop | None) -> Course:
+    engine()
+    return Course(instance, start if isinstance(first, Search) else _priced(instance, start), stop)
+
+
+def with_first_plan(search: Search) -> Search:
+    """The search, with `reinsert()` before a part that would otherwise hand its steps an empty plan.
+
+    A plain step in the first place is taken for a construction, and left as it is.
+    """
+
+    def filled(part: Step) -> Step:
+        return with_first_plan(part) if isinstance(part, Search) else part
+
+    if isinstance(search, _Stages):
+        return attrs.evolve(search, parts=(filled(search._parts[0]), *search._parts[1:]))
+    if isinstance(search, _Race):
+        return attrs.evolve(search, rounds=(filled(search._rounds[0]), *search._rounds[1:]))
+    if isinstance(search, _Restarts):
+        return attrs.evolve(search, search=filled(search._search))
+    if not search._needs_plan:
+        return search
+    timed = search.stop and search.stop.seconds < math.inf and seconds(search.stop.seconds)
+    return stages(reinsert(), search, stop=timed or None)
 
 
 def stages(*parts: Step, shares: Iterable[float] | None = None, stop: StopLike | None = None) -> Search:
@@ -52,8 +80,7 @@ class _Stages(Search):
     _shares: tuple[float, ...]
 
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
-        engine()
-        course = Course(instance, start if isinstance(self._parts[0], Search) else _priced(instance, start), self.stop)
+        course = _course(instance, start, self._parts[0], self.stop)
         for at, part in enumerate(self._parts):
             if course.over and (hasattr(part, "stream") or course.ended_early):
                 continue
@@ -69,7 +96,7 @@ class _Stages(Search):
 def _priced(instance: Instance, start: State) -> State:
     """A plain step does not say what its start was worth, so that must be known beforehand."""
     known = start.objective < math.inf or not start.best.routes
-    return start if known else attrs.evolve(State.of(instance, start.best), pool=start.pool)
+    return start if known else attrs.evolve(judged(instance, start.best, start._terms), pool=start.pool)
 
 
 def _compare(first: State, second: State) -> int:
@@ -78,6 +105,12 @@ def _compare(first: State, second: State) -> int:
 
 def _unpooled(state: State) -> State:
     return attrs.evolve(state, pool=RoutePool())
+
+
+def _most_heats(budget: Stop | None) -> int:
+    """How many runs, one after another, can each make an iteration within this budget."""
+    most = min(budget.iterations, budget.seconds / _LEAST_SECONDS) if budget else sys.maxsize
+    return max(int(most), 1)
 
 
 def race(
@@ -108,21 +141,26 @@ class _Race(Search):
     _jobs: int
 
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
-        engine()
-        course = Course(instance, start if isinstance(self._rounds[0], Search) else _priced(instance, start), self.stop)
-        field, jobs = [_unpooled(start)] * self._entrants, self._jobs
+        course = _course(instance, start, self._rounds[0], self.stop)
+        field, size, jobs = [_unpooled(start)], self._entrants, self._jobs
         pools: list[RoutePool] = []
         for at, part in enumerate(self._rounds):
-            heats, ends = -(-len(field) // jobs), []
             fraction = _fraction(self._shares, at)
+            heats = -(-size // jobs)
+            if isinstance(part, Search):
+                heats = min(heats, _most_heats(course.share(fraction, jobs)))
+            ends: list[State] = []
             for heat in range(heats):
                 if course.over:
                     break
                 runs = [(key.fold(at).fold(i), field[i % len(field)]) for i in range(heat * jobs, (heat + 1) * jobs)]
                 budget = course.share(fraction / (heats - fraction * heat), jobs)
-                ends += yield from course.follow(part, runs, budget)
+                finishers = yield from course.heat(part, runs, budget)
+                ends += [end for end in finishers if len(end.pool) or at + 1 < len(self._rounds)]
             ends.sort(key=cmp_to_key(_compare))
-            field, pools = [_unpooled(end) for end in ends[: (len(field) + 1) // 2]], [e.pool for e in ends] + pools
+            size = (min(size, len(ends)) + 1) // 2
+            field = [_unpooled(end) for end in ends[:size]]
+            pools = [end.pool for end in ends] + pools
         course.gather(pools)
         yield course.state
 
@@ -158,19 +196,13 @@ class _Restarts(Search):
             return
         if self.stop is None:
             raise InputError(f"{self!r:.200} would never end: give it times or a stop rule")
-        engine()
-        course = Course(instance, start if isinstance(self._search, Search) else _priced(instance, start), self.stop)
+        course = _course(instance, start, self._search, self.stop)
         for heat in count():
             if course.over:
                 break
-            runs, before = (
-                [(key.fold(heat).fold(job), _unpooled(start)) for job in range(self._jobs)],
-                course.state.iteration,
-            )
-            ends = yield from course.follow(self._search, runs, course.share(1.0, self._jobs))
+            runs = [(key.fold(heat).fold(job), _unpooled(start)) for job in range(self._jobs)]
+            ends = yield from course.heat(self._search, runs, course.share(1.0, self._jobs))
             course.gather([end.pool for end in ends])
-            if course.state.iteration == before:  # a plain step counts as one iteration
-                course.state = course.state.advance()
         yield course.state
 
     def __repr__(self) -> str:
@@ -194,16 +226,20 @@ def recombining(*, keep: int = 5000, stop: StopLike | None = None) -> Search:
 class _Recombination(Search):
     _keep: int
 
+    _needs_plan = False
+
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         from vrpfn.mip import recombine, sift
 
         state = attrs.evolve(_priced(instance, start), iteration=0, idle=0, outcomes=())
-        limit, began = self.stop.seconds if self.stop else math.inf, now()
+        limit = self.stop.seconds if self.stop else math.inf
+        timer = Timer(seconds(limit)) if limit < math.inf else None
         if len(start.pool) and limit > 0:
             pool = sift(instance, start.pool, start=start.best, keep=self._keep, seconds=limit / 2)
-            left = max(began + limit - now(), 0.0)
+            left = max(limit - timer.elapsed(), 0.0) if timer else limit
             plan = recombine(instance, pool, start=start.best, seconds=left, nodes=_TURNS, columns=0)
-            state = attrs.evolve(state.advance(State.of(instance, plan) if plan else None, iterations=0), pool=pool)
+            found = judged(instance, plan, start._terms) if plan else None
+            state = attrs.evolve(state.advance(found, iterations=0), pool=pool)
         yield state
 
     def __repr__(self) -> str:

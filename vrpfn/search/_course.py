@@ -9,14 +9,13 @@ from operator import attrgetter, or_
 from typing import Any
 
 import attrs
-from toolz import interleave
+from toolz import interleave, merge
 
 from vrpfn._kernels._step import Step, name_of
 from vrpfn.model import InputError, Instance, Key, RoutePool, StepError
-from vrpfn.model._clock import now
 from vrpfn.search._search import Search
-from vrpfn.search._state import Outcomes, State
-from vrpfn.search._stop import Stop, iterations, seconds
+from vrpfn.search._state import Outcomes, Rejudge, State, judged
+from vrpfn.search._stop import Stop, Timer, iterations, seconds
 from vrpfn.search._threads import side_by_side
 
 _counts = attrgetter("operator", "best", "better", "accepted", "rejected")
@@ -27,18 +26,20 @@ class Course:
 
     def __init__(self, instance: Instance, start: State, stop: Stop | None) -> None:
         self.instance, self.state = instance, attrs.evolve(start, iteration=0, idle=0)
-        self._stop, self._began, self._started = stop, now(), False
+        self._stop = stop
+        self._timer = None if stop is None else Timer(stop)
+        self._started = False
 
     @property
     def over(self) -> bool:
         """The first part always runs, so that there is a plan however small the budget."""
-        return self._started and self._stop is not None and self._stop.reached(self.state, now() - self._began)
+        return self._started and self._timer is not None and self._timer.reached(self.state)
 
     def share(self, fraction: float, jobs: int = 1) -> Stop | None:
         """That fraction of what is left of the budget, for each of `jobs` searches that run at once."""
         stop, limits = self._stop, []
-        if stop and stop.seconds < math.inf:
-            limits.append(seconds(fraction * max(self._began + stop.seconds - now(), 0.0)))
+        if self._timer and self._timer.stop.seconds < math.inf:
+            limits.append(seconds(fraction * max(self._timer.stop.seconds - self._timer.elapsed(), 0.0)))
         if stop and stop.iterations < math.inf:
             limits.append(iterations(int(fraction * max(stop.iterations - self.state.iteration, 0) / jobs + 1e-6)))
         return reduce(or_, limits) if limits else None
@@ -48,17 +49,32 @@ class Course:
     ) -> Generator[State, None, list[State]]:
         """Run a part from each of these starts at once, yielding the merged states. Returns the last state of each."""
         before, ends = self.state, [start for _, start in runs]
-        streams = [self._stream(part, key, start, budget) for key, start in runs]
+        terms = before._terms
+        streams = [map(Rejudge(self.instance, terms), self._stream(part, key, start, budget)) for key, start in runs]
         repeatable = budget is None or not budget._leaves("seconds")
         for ends in side_by_side(streams, repeatable=repeatable):
-            state = self.state
-            done = before.iteration + sum(end.iteration for end in ends) - state.iteration
-            state = state.advance(reduce(lambda a, b: b if b.beats(a) else a, ends), iterations=done)
-            self.state = attrs.evolve(state, outcomes=_added([before, *ends]))
+            leader = reduce(lambda a, b: b if b.beats(a) else a, ends)
+            done = before.iteration + sum(end.iteration for end in ends) - self.state.iteration
+            self.state = attrs.evolve(
+                self.state.advance(leader, iterations=done),
+                outcomes=_added([before, *ends]),
+                current=leader.current,
+                weights=merge(before.weights, leader.weights),
+            )
             yield self.state
             if self.ended_early:
                 break
         self._started = True
+        return ends
+
+    def heat(
+        self, part: Step, runs: Sequence[tuple[Key, State]], budget: Stop | None
+    ) -> Generator[State, None, list[State]]:
+        """As `follow`, for one of many repeats: one that makes no iteration counts as one, so that they end."""
+        before = self.state.iteration
+        ends = yield from self.follow(part, runs, budget)
+        if self.state.iteration == before and not (self._stop and before >= self._stop.iterations):
+            self.state = self.state.advance()
         return ends
 
     def gather(self, pools: Sequence[RoutePool]) -> None:
@@ -69,23 +85,24 @@ class Course:
     @property
     def ended_early(self) -> bool:
         """A part keeps to its share of time and iterations by itself; the other rules can end it at any state."""
-        if self._stop is None:
+        if self._timer is None:
             return False
-        spent = self.state.iteration >= self._stop.iterations or now() - self._began >= self._stop.seconds
-        return not spent and self._stop.reached(self.state, now() - self._began)
+        stop, passed = self._timer.stop, self._timer.passed()
+        spent = self.state.iteration >= stop.iterations or passed >= stop.seconds
+        return not spent and stop.reached(self.state, passed)
 
     def _stream(self, part: Any, key: Key, start: State, budget: Stop | None) -> Iterator[State]:
         if hasattr(part, "stream") and hasattr(part, "stop"):
             own = part.stop
             part = attrs.evolve(part, stop=own | budget if own and budget else own or budget or self._stop)
         if isinstance(part, Search):
-            yield from part._resume(key, self.instance, start)
+            yield from part._enter(key, self.instance, start)
         elif hasattr(part, "stream"):
             yield from (attrs.evolve(state, pool=start.pool) for state in part.stream(key, self.instance, start.best))
         else:
             solution = part(key, self.instance, start.best)
             try:
-                found = State.of(self.instance, solution)
+                found = judged(self.instance, solution, start._terms)
             except InputError as error:
                 raise StepError(f"step {name_of(part)} returned a broken solution: {error}") from None
             yield attrs.evolve(found, pool=start.pool)

@@ -15,7 +15,8 @@ from vrpfn.model._solution import check_references, check_tour
 from vrpfn.search._search import Search
 from vrpfn.search._state import State
 from vrpfn.search._stop import StopLike, until
-from vrpfn.search._survival import Individual, Population, chu_beasley, diverse_survivors, tournament
+from vrpfn.search._survival import Individual, Population, chu_beasley, diverse_survivors, judged_individual, tournament
+from vrpfn.search._terms import Terms
 from vrpfn.split import optimal_split
 
 Founders = Callable[[Key, Instance], Iterable[Tour | Solution]]
@@ -70,16 +71,19 @@ class _Evolution(Search):
     _split: Split
     _survive: Survival
 
+    _needs_plan = False
+
     def _resume(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         if self.stop is None:
             raise InputError(f"{self!r:.200} would never end: give it a stop rule, such as stop=seconds(10)")
         return until(self.stop, self._generations(key, instance, start))
 
     def _generations(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
-        given = Individual.of(instance, start.best)
+        terms = start._terms
+        given = judged_individual(instance, start.best, terms)
         state = attrs.evolve(given._state, pool=start.pool, lower_bound=start.lower_bound)
         members = {given.solution: given} if given.solution.routes else {}
-        for founder in self._first_population(key.fold(0), instance):
+        for founder in self._first_population(key.fold(0), instance, terms):
             members.setdefault(founder.solution, founder)
             yield (state := state.advance(founder._state, iterations=0))
         if not members:
@@ -88,20 +92,21 @@ class _Evolution(Search):
         for number in count():
             first, second, cross, improve, survive = key.fold(1).fold(number).split(5)
             parents = self._parent(first, population), self._parent(second, population)
-            child = self._raised(improve, instance, self._crossed(number, cross, instance, *parents))
+            child = self._raised(improve, instance, self._crossed(number, cross, instance, *parents), terms)
             population = self._survivors(survive, population, child)
             yield (state := state.advance(child._state))
 
-    def _first_population(self, key: Key, instance: Instance) -> Iterator[Individual]:
+    def _first_population(self, key: Key, instance: Instance, terms: Terms) -> Iterator[Individual]:
         make, improve = key.split()
         founders = self._founders(make, instance)
         if not isinstance(founders, Iterable):
             raise StepError(f"founders {name_of(self._founders)} returned {founders!r:.40}, not several tours or plans")
         for number, founder in enumerate(founders):
             if isinstance(founder, Solution):
-                yield Individual.of(instance, _plan("founders", self._founders, instance, (), founder))
+                yield judged_individual(instance, _plan("founders", self._founders, instance, (), founder), terms)
             else:
-                yield self._raised(improve.fold(number), instance, _tour("founders", self._founders, instance, founder))
+                tour = _tour("founders", self._founders, instance, founder)
+                yield self._raised(improve.fold(number), instance, tour, terms)
 
     def _parent(self, key: Key, population: Population) -> Tour:
         parent = self._select(key, population)
@@ -113,10 +118,10 @@ class _Evolution(Search):
         crossover = self._crossovers[number % len(self._crossovers)]
         return _tour("crossover", crossover, instance, crossover(key, first, second))
 
-    def _raised(self, key: Key, instance: Instance, tour: Tour) -> Individual:
+    def _raised(self, key: Key, instance: Instance, tour: Tour, terms: Terms) -> Individual:
         cut = _plan("split", self._split, instance, tour, self._split(instance, tour))
         improved = _plan("step", self._step, instance, cut.giant_tour, self._step(key, instance, cut))
-        return Individual.of(instance, improved)
+        return judged_individual(instance, improved, terms)
 
     def _survivors(self, key: Key, population: Population, child: Individual) -> Population:
         returned = self._survive(key, population, child)

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 
 import attrs
 
+from vrpfn._kernels._step import name_of
 from vrpfn.model import InputError
 from vrpfn.model import _fields as fields
-from vrpfn.model._clock import now
+from vrpfn.model._clock import TICK, stopwatch
+from vrpfn.model._tape import decided
 from vrpfn.search._state import State
+
+_DEEPEST = 100  # levels of `&` inside `|` inside `&`
 
 
 @attrs.frozen(repr=False)
@@ -28,6 +33,7 @@ class Stop:
     _limit: float = math.inf
     _parts: tuple[Stop, ...] = ()
     _test: Callable[[State], bool] | None = None
+    _depth: int = attrs.field(default=0, eq=False)
 
     @property
     def seconds(self) -> float:
@@ -57,11 +63,19 @@ class Stop:
             return (min if self._kind == "|" else max)(part._bound(kind) for part in self._parts)
         return self._limit if self._kind == kind else math.inf
 
+    def _joined(self, kind: str, other: StopLike) -> Stop:
+        sides = [rule._parts if rule._kind == kind else (rule,) for rule in (self, as_stop(other))]
+        parts = sides[0] + sides[1]
+        depth = 1 + max(part._depth for part in parts)
+        if depth > _DEEPEST:
+            raise InputError(f"a stop rule is nested more than {_DEEPEST} deep")
+        return Stop(kind, parts=parts, depth=depth)
+
     def __or__(self, other: StopLike) -> Stop:
-        return Stop("|", parts=(self, as_stop(other)))
+        return self._joined("|", other)
 
     def __and__(self, other: StopLike) -> Stop:
-        return Stop("&", parts=(self, as_stop(other)))
+        return self._joined("&", other)
 
     def __ror__(self, other: StopLike) -> Stop:
         return as_stop(other) | self
@@ -73,7 +87,7 @@ class Stop:
         if self._parts:
             texts = [f"({p!r})" if (self._kind, p._kind) == ("&", "|") else repr(p) for p in self._parts]
             return f" {self._kind} ".join(texts)
-        return getattr(self._test, "__name__", repr(self._test)) if self._test else f"{self._kind}({self._limit:.12g})"
+        return name_of(self._test) if self._test else f"{self._kind}({self._limit:.12g})"
 
 
 StopLike = Stop | Callable[[State], bool]
@@ -87,6 +101,29 @@ def as_stop(rule: StopLike) -> Stop:
     return Stop("function", test=rule)
 
 
+class Timer:
+    """A stop rule with its clock started. All that the clock decides through it is recorded for a replay."""
+
+    def __init__(self, stop: Stop) -> None:
+        self.stop = stop
+        self.limits = sorted(stop._leaves("seconds"))
+        self._began = stopwatch()
+
+    def elapsed(self, tick: float = TICK) -> float:
+        """The seconds since the start, rounded down to whole ticks."""
+        return tick * decided("elapsed", lambda: int((stopwatch() - self._began) / tick))
+
+    def passed(self) -> float:
+        """The longest of the rule's time limits that has run out, or 0: all that the rule needs to know of the time."""
+        if not self.limits:
+            return 0.0
+        count = decided("passed", lambda: bisect_right(self.limits, stopwatch() - self._began))
+        return max(self.limits[:count], default=0.0)
+
+    def reached(self, state: State) -> bool:
+        return self.stop.reached(state, self.passed())
+
+
 def iterations(count: int) -> Stop:
     """Stop after `count` iterations.
 
@@ -97,7 +134,7 @@ def iterations(count: int) -> Stop:
 
 
 def seconds(limit: float) -> Stop:
-    """Stop after `limit` seconds, not counting compilation. This is the one rule that is not reproducible.
+    """Stop after `limit` seconds, not counting compilation. Only a replay repeats a search under this rule.
 
     >>> seconds(2).reached(State(), 1.5)
     False
@@ -129,8 +166,8 @@ def until(stop: StopLike, states: Iterable[State]) -> Iterator[State]:
     >>> [state.iteration for state in until(iterations(2), (State(iteration=i) for i in range(9)))]
     [0, 1, 2]
     """
-    rule, began = as_stop(stop), now()
+    timer = Timer(as_stop(stop))
     for state in states:
         yield state
-        if rule.reached(state, now() - began):
+        if timer.reached(state):
             return

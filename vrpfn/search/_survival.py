@@ -11,7 +11,8 @@ import numpy as np
 from vrpfn.construct._ordering import round_the_depots
 from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.model._fields import Floats, within
-from vrpfn.search._state import State
+from vrpfn.search._state import State, judged
+from vrpfn.search._terms import Terms
 
 
 @attrs.frozen(repr=False)
@@ -34,9 +35,7 @@ class Individual:
 
         Customers that the plan leaves out come last.
         """
-        state = State.of(instance, solution)
-        served = round_the_depots(instance, [(route.depot, route.customers) for route in solution.routes])
-        return cls(tuple(dict.fromkeys((*served, *range(len(instance.customers))))), state)
+        return judged_individual(instance, solution, Terms())
 
     @property
     def solution(self) -> Solution:
@@ -72,6 +71,13 @@ class Individual:
 
 
 Population = tuple[Individual, ...]
+
+
+def judged_individual(instance: Instance, solution: Solution, terms: Terms) -> Individual:
+    """As `Individual.of`, with a user's penalty and requirements."""
+    state = judged(instance, solution, terms)
+    served = round_the_depots(instance, [(route.depot, route.customers) for route in solution.routes])
+    return Individual(tuple(dict.fromkeys((*served, *range(len(instance.customers))))), state)
 
 
 @attrs.frozen

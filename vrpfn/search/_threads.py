@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Iterator, Sequence
 
+from vrpfn.model._tape import Tape, current_tape, decided, running
 from vrpfn.search._state import State
 
 
@@ -15,32 +16,34 @@ def side_by_side(streams: Sequence[Iterator[State]], *, repeatable: bool) -> Ite
     boxes: list[queue.SimpleQueue[State | BaseException | None]] = [queue.SimpleQueue() for _ in streams]
     cancelled = threading.Event()
 
-    def pump(at: int) -> None:
+    def pump(at: int, tape: Tape | None) -> None:
         try:
-            for state in streams[at]:
-                boxes[at].put(state)
-                if cancelled.is_set():
-                    break
+            with running(tape):
+                for state in streams[at]:
+                    boxes[at].put(state)
+                    if cancelled.is_set():
+                        break
             boxes[at].put(None)
         except BaseException as error:
             boxes[at].put(error)
 
+    tape = current_tape()
     for at in range(len(streams)):
-        threading.Thread(target=pump, args=(at,), daemon=True).start()
-    latest, running = [State()] * len(streams), list(range(len(streams)))
+        threading.Thread(target=pump, args=(at, tape and tape.branch()), daemon=True).start()
+    latest, active = [State()] * len(streams), list(range(len(streams)))
     try:
-        while running:
-            for at in tuple(running):
-                while True:
-                    item = boxes[at].get()
+        while active:
+            for at in tuple(active):
+                news = [boxes[at].get()]
+                if not repeatable:
+                    news += [boxes[at].get() for _ in range(decided("backlog", boxes[at].qsize))]
+                for item in news:
                     if isinstance(item, BaseException):
                         raise item
                     if item is None:
-                        running.remove(at)
-                        break
-                    latest[at] = item
-                    if repeatable or boxes[at].empty():
-                        break
+                        active.remove(at)
+                    else:
+                        latest[at] = item
             yield list(latest)
     finally:
         cancelled.set()
