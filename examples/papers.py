@@ -3,7 +3,7 @@
     python examples/papers.py FOLDER                    every paper, at the budgets of the docs
     python examples/papers.py FOLDER --papers bolanos acs --seconds 5
 
-FOLDER holds the public benchmark files as `benchmarks/_sets.py` describes, and defaults to $VRPFN_DATA. Without it,
+FOLDER, or several as in $PATH, holds the public files that docs/data.md lists, and defaults to $VRPFN_DATA. Without it,
 only the bundled cases are run. Every plan has passed the reference evaluator. Gaps are in per cent.
 """
 

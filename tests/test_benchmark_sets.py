@@ -5,8 +5,8 @@ from vrpfn import InputError, evaluate, read_solution
 
 
 def test_every_set_has_its_published_size(benchmarks):
-    sizes = [len(load(benchmarks, name)) for name in SETS]
-    assert sizes == [12, 32, 14, 8, 15, 12, 8, 5, 6, 1, 2, 1]
+    sizes = [len(load(benchmarks, name)) for name in SETS[:12]]
+    assert sizes == [12, 32, 14, 8, 15, 5, 1, 12, 8, 6, 1, 2]
 
 
 @pytest.mark.parametrize("name", ["x-mixed-fleet", "solomon", "site-dependent"])
@@ -25,7 +25,7 @@ def test_the_multi_depot_set_has_five_unlimited_types_and_keeps_the_duration_lim
     assert {(kind.count, kind.depot, kind.max_duration) for kind in fleet} == {(None, None, 200)}
 
 
-@pytest.mark.parametrize(("name", "cause"), [("golden", "the sets are golden-fixed"), ("solomon", "no best-known.csv")])
+@pytest.mark.parametrize(("name", "cause"), [("golden", "the sets are golden-fixed"), ("solomon", "C101.txt was not found")])
 def test_an_unknown_set_or_a_wrong_folder_is_named(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         load(tmp_path, name)

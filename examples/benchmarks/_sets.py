@@ -1,10 +1,7 @@
-"""The benchmark sets, loaded from a folder of the public files.
+"""The benchmark sets, loaded from the public files as published. `best-known.toml` holds their reference values."""
 
-The folder has a subfolder for each source (`cordeau`, `golden-taillard`, `x-mixed-fleet`, ...) and `best-known.csv`,
-whose columns `file`, `metric` and `value` say how each file is measured and the best objective known for it.
-"""
-
-import csv
+import math
+import tomllib
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatch
 from functools import partial
@@ -14,6 +11,15 @@ from typing import NamedTuple
 import attrs
 
 from vrpfn import InputError, Instance, VehicleType, read
+
+if __package__:
+    from ._data import Data
+else:
+    from _data import Data
+
+BEST_KNOWN = tomllib.loads(Path(__file__).with_name("best-known.toml").read_text(encoding="utf-8"))
+VEHICLE_COST = 10_000  # where the fewest vehicles come first, and distance second
+WORKING_DAYS = ("day-120", "day-120-breaks", "day-400", "day-400-breaks")
 
 # Cordeau's files in the order of Bolaños et al. (2018), with the HGSADC column of their Table 3.
 SALHI_SARI = {
@@ -46,7 +52,7 @@ OPEN_TAILLARD = {
 
 
 class Case(NamedTuple):
-    """An instance, and the best objective known for it in the instance's own units."""
+    """An instance, and the best objective known for it in the instance's own units, or NaN if there is none."""
 
     name: str
     instance: Instance
@@ -57,37 +63,34 @@ class Case(NamedTuple):
         return 100 * (objective / self.best_known - 1)
 
 
-def load(folder: str | Path, name: str) -> list[Case]:
-    """The cases of the set with this name, which is one of `SETS`."""
+def load(folders: str | Path | Data | None, name: str) -> list[Case]:
+    """The cases of the set with this name, which is one of `SETS`. `folders` are as `Data` takes them."""
     if name not in SETS:
         raise InputError(f"there is no benchmark set {name!r}; the sets are {', '.join(SETS)}")
-    cases = list(_LOADERS[name](Path(folder)))
-    if not cases:
-        raise InputError(f"{Path(folder) / 'best-known.csv'} lists no file of the set {name!r}")
-    return cases
+    return list(_LOADERS[name](folders if isinstance(folders, Data) else Data(folders)))
 
 
-def _listed(*patterns: str, scale: float = 1.0) -> Callable[[Path], Iterator[Case]]:
-    return partial(_read_listed, patterns, scale)
+def _listed(folder: str, *patterns: str, scale: float = 1.0) -> Callable[[Data], Iterator[Case]]:
+    names = [name for name in BEST_KNOWN[folder] if any(fnmatch(name, pattern) for pattern in patterns or ["*"])]
+    return partial(_read_listed, folder, names, scale)
 
 
-def _read_listed(patterns: tuple[str, ...], scale: float, folder: Path) -> Iterator[Case]:
-    table = folder / "best-known.csv"
-    if not table.is_file():
-        raise InputError(f"{folder} is not a folder of benchmark files: it has no best-known.csv")
-    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
-    chosen = [row for row in rows if any(fnmatch(row["file"], pattern) for pattern in patterns)]
-    cases = [
-        _case(Path(row["file"]).stem, read(folder / row["file"], metric=row["metric"]), scale * float(row["value"]))
-        for row in chosen
-    ]
+def _read_listed(folder: str, names: list[str], scale: float, data: Data) -> Iterator[Case]:
+    cases = []
+    for name in names:
+        instance, value = read(data / f"{folder}/{name}"), BEST_KNOWN[folder][name]
+        if isinstance(value, list):
+            vehicles, distance = value
+            value = VEHICLE_COST * vehicles + distance
+            instance = _with_each_type(instance, fixed_cost=VEHICLE_COST)
+        cases.append(_case(Path(name).stem, instance, scale * value))
     yield from sorted(cases, key=lambda case: len(case.instance.customers))
 
 
-def _salhi_sari(folder: Path) -> Iterator[Case]:
+def _salhi_sari(data: Data) -> Iterator[Case]:
     """Cordeau's places and duration limits, with the five unlimited vehicle types of Salhi and Sari (1997)."""
     for name, value in SALHI_SARI.items():
-        source = read(folder / "cordeau" / name, metric="euclidean")
+        source = read(data / f"cordeau/{name}")
         original = source.vehicle_types[0]
         fleet = [
             VehicleType(
@@ -102,29 +105,38 @@ def _salhi_sari(folder: Path) -> Iterator[Case]:
         yield _case(name, attrs.evolve(source, vehicle_types=fleet), value)
 
 
-def _open_taillard(folder: Path) -> Iterator[Case]:
+def _open_taillard(data: Data) -> Iterator[Case]:
     for name, value in OPEN_TAILLARD.items():
-        source = read(folder / "golden-taillard-numbered" / f"{name}.txt", metric="euclidean")
-        fleet = [attrs.evolve(kind, returns=False) for kind in source.vehicle_types]
-        yield _case(name, attrs.evolve(source, vehicle_types=fleet), value)
+        yield _case(name, _with_each_type(read(data / f"golden-taillard-numbered/{name}.txt"), returns=False), value)
+
+
+def _working_days(data: Data) -> Iterator[Case]:
+    for name in WORKING_DAYS:
+        yield _case(name, read(data / f"working-days/{name}.json"), math.nan)
+
+
+def _with_each_type(instance: Instance, **changes: object) -> Instance:
+    return attrs.evolve(instance, vehicle_types=[attrs.evolve(kind, **changes) for kind in instance.vehicle_types])
 
 
 def _case(name: str, instance: Instance, best_known: float) -> Case:
     return Case(name, attrs.evolve(instance, name=name), best_known)
 
 
-_LOADERS: dict[str, Callable[[Path], Iterator[Case]]] = {
-    "golden-fixed": _listed("golden-taillard/vfmpf[0-9]*"),
-    "golden-other": _listed("golden-taillard/vfmpv*", "golden-taillard/vfmpfv*", "golden-taillard/HVRP*"),
+_WHOLE_FOLDERS = (
+    *("minmax-mtsp", "split-delivery", "solomon", "multi-depot-windows", "site-dependent", "cvrplib", "real-roads"),
+    *("large-tsp", "large-minmax", "large-cvrp", "large-windows", "large-multi-depot", "large-site-dependent"),
+    *("prizes", "multi-trip", "groups", "backhauls", "pickups", "li-lim", "sartori-buriol", "cumulative"),
+)
+_LOADERS: dict[str, Callable[[Data], Iterator[Case]]] = {
+    "golden-fixed": _listed("golden-taillard", "vfmpf[0-9]*"),
+    "golden-other": _listed("golden-taillard", "vfmpv*", "vfmpfv*", "HVRP*"),
     "salhi-sari": _salhi_sari,
     "open-taillard": _open_taillard,
-    "x-mixed-fleet": _listed("x-mixed-fleet/*", scale=100),  # the files store every cost times 100
-    "minmax-mtsp": _listed("minmax-mtsp/*"),
-    "split-delivery": _listed("split-delivery/*"),
-    "x-cvrp": _listed("x-cvrp/X-*"),
-    "solomon": _listed("solomon/*"),
-    "multi-depot-windows": _listed("multi-depot-windows/*"),
-    "site-dependent": _listed("site-dependent/*"),
-    "antwerp": _listed("x-cvrp/Antwerp*"),
+    "x-mixed-fleet": _listed("x-mixed-fleet", scale=100),  # the files store every cost times 100
+    "x-cvrp": _listed("x-cvrp", "X-*"),
+    "antwerp": _listed("x-cvrp", "Antwerp*"),
+    **{folder: _listed(folder) for folder in _WHOLE_FOLDERS},
+    "working-days": _working_days,
 }
 SETS = tuple(_LOADERS)

@@ -1,4 +1,4 @@
-"""The two layouts in which Golden's and Taillard's mixed fleets are published."""
+"""The two layouts in which Golden's and Taillard's mixed fleets are published, and the form with real roads."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from vrpfn.io import _limits as limits
 from vrpfn.io._draft import Draft
 from vrpfn.io._lines import Line, by_id, check_idle_depot, is_number, take, whole
+from vrpfn.io._vrplib import weights
 from vrpfn.model import Customer, Depot, InputError, VehicleType
 from vrpfn.model import _fields as fields
 
@@ -13,27 +14,59 @@ _NO_RANGE = 999_999
 
 
 def parse_plain(lines: Sequence[Line]) -> Draft:
-    """A row of sizes, the vehicle types, the depot, then customers without ids."""
+    """A row of sizes, the vehicle types, the depot, then customers without ids or else a matrix and demands."""
     with lines[0].located():
         head = lines[0].numbers("customers", "vehicle types", "range", "service time", "lower bound", "best known")
         size, types = fields.whole(head[0], "customers"), fields.whole(head[1], "vehicle types")
-        reach, service = fields.amount(head[2], "range"), fields.amount(head[3], "service time")
+        longest, service = duration_limit(head[2], "range"), fields.amount(head[3], "service time")
         limits.check_customers(size)
-    longest = reach if 0 < reach < _NO_RANGE else math.inf
-    kinds, customers = [], []
+    kinds = []
     for at, line in enumerate(take(lines, 1, types, "vehicle types"), 1):
         with line.located():
             count, capacity, fixed, unit = line.numbers("number", "capacity", "fixed cost", "distance cost")
             kinds.append(_vehicle_type(at, size, capacity, fixed, unit, count, longest))
-    home, *rows = take(lines, 1 + types, 1 + size, "places", last=True)
+    rest = [line._replace(text=line.text.partition("//")[0]) for line in lines[1 + types :]]
+    if len(rest) > 1 and len(rest[0].words) == 1:
+        return _on_roads(rest, size, service, kinds)
+    return Draft(*places_without_ids(lines, 1 + types, size, service), kinds)
+
+
+def duration_limit(value: float, name: str) -> float:
+    return value if 0 < fields.amount(value, name) < _NO_RANGE else math.inf
+
+
+def places_without_ids(
+    lines: Sequence[Line], start: int, size: int, service_time: float
+) -> tuple[list[Depot], list[Customer]]:
+    """The depot's `x y`, then `x y demand` for each customer, to the end of the file."""
+    home, *rows = take(lines, start, 1 + size, "places", last=True)
     with home.located():
         x, y = home.numbers("x", "y")
         depot = Depot("0", x, y)
+    customers = []
     for at, line in enumerate(rows, 1):
         with line.located():
             x, y, demand = line.numbers("x", "y", "demand")
-            customers.append(Customer(str(at), x, y, demand=demand, service_time=service))
-    return Draft([depot], customers, kinds)
+            customers.append(Customer(str(at), x, y, demand=demand, service_time=service_time))
+    return [depot], customers
+
+
+def _on_roads(lines: Sequence[Line], size: int, service_time: float, kinds: list[VehicleType]) -> Draft:
+    """Duhamel, Lacomme and Prodhon's places: the depot's number, a matrix in metres, then `id demand`."""
+    with lines[0].located():
+        if whole(lines[0].words[0], "the depot"):
+            raise InputError(f"the depot must be place 0, not {lines[0].words[0]}")
+        limits.check_matrix(1 + size)
+    rows = take(lines, 1, 1 + size, "rows of distances")
+    for line in rows:
+        if len(line.words) != 1 + size:
+            raise InputError(f"{line.place}: expected {1 + size} distances, but found {len(line.words)}")
+    customers = []
+    for name, line in by_id(take(lines, 2 + size, size, "demands", last=True), "customer", range(1, 1 + size)):
+        with line.located():
+            customers.append(Customer(str(name), demand=line.numbers("id", "demand")[1], service_time=service_time))
+    kilometres = weights.explicit(rows, "FULL_MATRIX", 1 + size) / 1000  # the costs are by the kilometre
+    return Draft([Depot("0")], customers, kinds).having(distances=kilometres)
 
 
 def parse_numbered(lines: Sequence[Line]) -> Draft:

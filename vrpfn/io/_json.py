@@ -19,7 +19,7 @@ _OPTIONS = ("name", "objective", "split_service", "metric")
 _MATRICES = ("distances", "durations")
 
 
-def parse_instance(document: Any) -> Draft:
+def parse_instance(document: Any, source: str) -> Draft:
     check_format(document, "vrpfn-instance")
     top = record(document, ("format", "version", *_OPTIONS, *_GROUPS, *_MATRICES))
     limits.check_customers(len(entries(top, "customers")))

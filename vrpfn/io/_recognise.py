@@ -5,36 +5,15 @@ from contextlib import AbstractContextManager, nullcontext
 
 import attrs
 
-from vrpfn.io import (
-    _cordeau,
-    _csv,
-    _golden,
-    _json,
-    _json_text,
-    _minmax,
-    _osrm,
-    _sol,
-    _solomon,
-    _split_delivery,
-    _vrplib,
-    _xlsx,
-)
+from vrpfn.io import _benchmarks, _csv, _json, _json_text, _osrm, _sol, _xlsx
 from vrpfn.io._draft import Draft
-from vrpfn.io._lines import Line, is_number, lines_of
+from vrpfn.io._lines import lines_of
 from vrpfn.io._messages import located, log
 from vrpfn.io._sheet import Sheet
 from vrpfn.io._source import decode, is_workbook, load
 from vrpfn.io._tables import fleet, matrix, places
 from vrpfn.io._units import compare_loads
 from vrpfn.model import InputError
-
-# The formats that are nothing but numbers differ in how many their first line has.
-_BY_WIDTH: dict[int, Callable[[Sequence[Line]], Draft]] = {
-    1: _golden.parse_numbered,
-    2: _split_delivery.parse,
-    4: _cordeau.parse,
-    6: _golden.parse_plain,
-}
 
 
 def instance_in(path: str, *, metric: str | None, has_fleet: bool, has_matrix: bool) -> Draft:
@@ -43,17 +22,12 @@ def instance_in(path: str, *, metric: str | None, has_fleet: bool, has_matrix: b
         return _workbook(_xlsx.parse(data), path, has_fleet=has_fleet, has_matrix=has_matrix)
     text = decode(data, path)
     if _json_text.matches(text):
-        return _json.parse_instance(_json_text.loads(text))
+        return _json.parse_instance(_json_text.loads(text), path)
     lines = lines_of(text)
     if not lines:
         raise InputError("the file is empty, apart from comments")
-    if _vrplib.matches(lines):
-        return _vrplib.parse(lines, path, metric)
-    for layout in (_solomon, _minmax):
-        if layout.matches(lines):
-            return layout.parse(lines)
-    if all(is_number(line.words[0]) for line in lines[:2]) and len(lines[0].words) in _BY_WIDTH:
-        return _BY_WIDTH[len(lines[0].words)](lines)
+    if draft := _benchmarks.parse(lines, path, metric):
+        return draft
     if _sol.matches(text):
         raise InputError("this is a plan, and an instance is needed here")
     sheet = _csv.parse(text, places.VOCABULARY.score)

@@ -1,4 +1,4 @@
-"""VRPLIB and TSPLIB, with PyVRP's sections for vehicles."""
+"""VRPLIB and TSPLIB, with the further sections of PyVRP and LKH-3."""
 
 from vrpfn.io._vrplib.document import matches
 from vrpfn.io._vrplib.instance import parse

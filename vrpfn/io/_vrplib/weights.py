@@ -51,13 +51,14 @@ def _weights(line: Line) -> Floats:
 
 
 def measured(metric: str, points: Floats) -> Floats:
-    """The matrix of one of `FORMULAS`."""
-    matrix = np.array([FORMULAS[metric](point, points) for point in points])
+    """The matrix of one of `FORMULAS`, or else of rounded straight lines."""
+    formula = FORMULAS.get(metric, FORMULAS["EUC_3D"])
+    matrix = np.array([formula(point, points) for point in points])
     np.fill_diagonal(matrix, 0)
     return matrix
 
 
-def _nearest(values: Floats) -> Floats:
+def nearest(values: Floats) -> Floats:
     return np.floor(values + 0.5)
 
 
@@ -81,7 +82,7 @@ FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "GEO": _geographical,
     "CEIL_2D": lambda a, b: np.ceil(np.sqrt(_squares(a, b))),
     "FLOOR_2D": lambda a, b: np.floor(np.sqrt(_squares(a, b))),
-    "EUC_3D": lambda a, b: _nearest(np.sqrt(_squares(a, b))),
-    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda a, b: _nearest(np.abs(b - a).sum(axis=1))),
-    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda a, b: _nearest(np.abs(b - a).max(axis=1))),
+    "EUC_3D": lambda a, b: nearest(np.sqrt(_squares(a, b))),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda a, b: nearest(np.abs(b - a).sum(axis=1))),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda a, b: nearest(np.abs(b - a).max(axis=1))),
 }
