@@ -4,11 +4,12 @@ import attrs
 import pytest
 
 from examples.benchmarks._sets import load
-from vrpfn import InputError, Instance, Key, UnsupportedRuleError, VehicleType, evaluate, generate
+from vrpfn import InputError, Instance, Key, UnsupportedRuleError, VehicleType, evaluate, generate, solve
+from vrpfn.construct import random_tour
 from vrpfn.io import case
 from vrpfn.methods import _karagul, karagul, ochi
 from vrpfn.search import iterations
-from vrpfn.split import optimal_split
+from vrpfn.split import karagul_split, optimal_split
 
 INSTANCE = generate.fleet_mix(Key(1), 14)
 
@@ -73,6 +74,37 @@ def test_shared_service_is_refused_only_where_it_is_needed():
     assert next(karagul(Key(1), shared(5))).feasible
     with pytest.raises(UnsupportedRuleError, match="shared service"):
         karagul(Key(1), shared(6))
+
+
+@pytest.mark.parametrize(
+    ("method", "sample", "order", "cost"), [(ochi, 1, "732465", 2632), (karagul, 2, "742365", 4187)]
+)
+def test_the_papers_own_tours_give_its_worked_examples(method, sample, order, cost):
+    instance = case(f"karagul-sample-{sample}")
+    positions = [int(label) - 2 for label in order]
+    for tour in (list(order), positions, lambda key, instance: positions):
+        assert solve(instance, method=method, parameters={"tours": [tour]}).objective == cost
+
+
+def test_the_cheapest_of_several_given_tours_is_kept():
+    tours = [random_tour(key, INSTANCE) for key in Key(1).split(5)]
+    (state,) = karagul(Key(1), INSTANCE, tours=iter(tours))
+    assert state.objective == min(evaluate(INSTANCE, karagul_split(INSTANCE, tour)).objective for tour in tours)
+
+
+@pytest.mark.parametrize(
+    ("tours", "message"),
+    [
+        ([], "at least one"),
+        ([0, 1, 2], "number 1: a tour must be a list"),
+        ([range(14), range(13)], "number 2: it lacks customer '14'"),
+        ([["1", "x"]], "no customer 'x'"),
+        ([[0, 0]], "twice"),
+    ],
+)
+def test_a_faulty_tour_is_named_at_the_call(tours, message):
+    with pytest.raises(InputError, match=message):
+        karagul(Key(1), INSTANCE, tours=tours)
 
 
 def test_there_must_be_a_round():

@@ -68,8 +68,16 @@ def neighbours(instance: Instance, count: int) -> Ints:
     for rows in np.array_split(np.arange(size), size // 256 + 1):
         arcs = bridged(lengths(instance, places[rows, None], places))
         arcs[np.arange(len(rows)), rows] = math.inf
-        blocks.append(np.argsort(arcs, axis=1, kind="stable")[:, :count].copy())
+        blocks.append(shortest(arcs, count))
     return np.concatenate(blocks)
+
+
+def shortest(arcs: Floats, count: int) -> Ints:
+    """The first `count` columns of a stable sort of each row, without sorting the rest."""
+    last = np.partition(arcs, count - 1, axis=1)[:, count - 1, None]
+    rows, columns = np.nonzero(arcs <= last)
+    columns = columns[np.lexsort((arcs[rows, columns], rows))]
+    return columns[np.searchsorted(rows, np.arange(len(arcs)))[:, None] + np.arange(count)]
 
 
 def _neighbours_by_tree(instance: Instance, count: int) -> Ints:

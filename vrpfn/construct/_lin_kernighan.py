@@ -48,7 +48,7 @@ def _round_trip(arcs: Floats, depth: int, breadth: int) -> Ints:
     least = 1e-13 * size * float(np.abs(arcs).max())  # a gain below it may be rounding
     sides = [np.ascontiguousarray(arcs), np.ascontiguousarray(arcs.T)]
     apart = [side + np.diag(np.full(size, np.inf)) for side in sides]
-    near = [np.argsort(side, kind="stable")[:, : min(_NEIGHBOURS, size - 1)].copy() for side in apart]
+    near = [geometry.shortest(side, min(_NEIGHBOURS, size - 1)) for side in apart]
     trip, chain = np.arange(size, dtype=np.int64), new_chain(size, min(depth, size), min(breadth, size))
     while True:
         # A chain grows at one end of the arc that it takes out; the mirror image of the trip gives the other end.

@@ -40,7 +40,10 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
     homes = geometry.home_depots(instance)
     reversible = geometry.is_reversible(instance)
     chains = [_Chain([at], customer.demand, customer.region) for at, customer in enumerate(instance.customers)]
+    links = [0] * len(chains)
     for tail, head in _joins(check_key(key).fold(0), instance, homes, noise):
+        if links[tail] == 2 or links[head] == 2:
+            continue
         front, back = chains[tail], chains[head]
         if front is back or not _may_join(front, back, limit):
             continue
@@ -53,6 +56,8 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
             for customer in lost.customers:
                 chains[customer] = kept
             kept.customers = front.customers + back.customers
+            links[tail] += 1
+            links[head] += 1
             kept.load, kept.region = front.load + back.load, front.region or back.region
     returns = geometry.routes_return(instance)
     joined = [(homes[chain.customers[0]], chain.customers) for chain in dict.fromkeys(chains)]
