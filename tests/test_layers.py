@@ -15,7 +15,7 @@ LAYERS = [
     "_lazy",
     "model",
     "evaluation",
-    "_kernels",
+    "_kernels rules",
     "moves split accept ants bounds generate",
     "construct mip",
     "search",

@@ -8,14 +8,18 @@ if TYPE_CHECKING:
     from vrpfn.evaluation import Evaluation, Rule, Violation, evaluate, schedule
     from vrpfn.io import read, read_solution, write, write_solution
     from vrpfn.model import (
+        Break,
         Customer,
         Depot,
         InputError,
         Instance,
         Key,
         NoPlanError,
+        Profile,
+        Reload,
         Route,
         RoutePool,
+        Shipment,
         Solution,
         StepError,
         Tour,
@@ -27,6 +31,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Break",
     "Customer",
     "Depot",
     "Evaluation",
@@ -34,10 +39,13 @@ __all__ = [
     "Instance",
     "Key",
     "NoPlanError",
+    "Profile",
+    "Reload",
     "Result",
     "Route",
     "RoutePool",
     "Rule",
+    "Shipment",
     "Solution",
     "StepError",
     "Tour",

@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = """
-from vrpfn._kernels._jit import compiled
+from vrpfn._kernels.runtime.jit import compiled
 
 @compiled
 def double(number):

@@ -4,8 +4,8 @@ import math
 
 from vrpfn._kernels._codes import ANNEAL, LATE, RECORD
 from vrpfn._kernels._data import Judge
-from vrpfn._kernels._jit import entry, kernel
 from vrpfn._kernels._random import fold, fraction
+from vrpfn._kernels.runtime.jit import entry, kernel
 
 
 @kernel

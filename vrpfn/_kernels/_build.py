@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from vrpfn._kernels import _data as data
-from vrpfn._kernels._memory import Memory, address, column, span
 from vrpfn._kernels._tables import Tables
+from vrpfn._kernels.runtime.memory import Memory, address, column, span
 from vrpfn.model import Instance, VehicleType
 from vrpfn.model._metrics import METRICS
 from vrpfn.model._records import useful_windows

@@ -2,10 +2,10 @@
 
 from vrpfn._kernels._codes import DONE, REPEATED, WRONG_AMOUNT
 from vrpfn._kernels._data import Copy, Route, Sheet, Totals, Visit, Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import measure
 from vrpfn._kernels._plan import assign, attach, clear, drop_last, open_route, station, tidy
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.structs import NULL
 from vrpfn.model._tolerance import LEAST_SHARE, TOLERANCE
 
 

@@ -7,7 +7,6 @@ one pass along both routes finds where they best end.
 from typing import NamedTuple
 
 from vrpfn._kernels._data import Kind, Op, Route, Visit, Work
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance
 from vrpfn._kernels._moves import attempt
 from vrpfn._kernels._offers import may_visit
@@ -15,6 +14,7 @@ from vrpfn._kernels._random import below, uniform
 from vrpfn._kernels._remove import random_visit
 from vrpfn._kernels._shapes import replace_string
 from vrpfn._kernels._trades import added, beats, intake, partner, slope, tolerated
+from vrpfn._kernels.runtime.jit import inlined, kernel
 
 _ENDS = 8  # of the second string, for each end of the first
 

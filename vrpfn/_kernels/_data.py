@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from vrpfn._kernels._structs import Short, Span, Struct
+from vrpfn._kernels.runtime.structs import Short, Span, Struct
 
 SLACK = 9e-7  # by how much a rule may be missed: a little less than the reference evaluator allows
 

@@ -3,11 +3,11 @@
 from vrpfn._kernels._codes import CHANGE_TYPE, EXCHANGE_TYPES, MERGE, ROTATE
 from vrpfn._kernels._data import Op, Visit, Work
 from vrpfn._kernels._insert import sort_by_rank
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._moves import apply, effect, estimate, visit_at
 from vrpfn._kernels._plan import breaches, objective
 from vrpfn._kernels._random import uniform
 from vrpfn._kernels._shapes import lay_out, variants
+from vrpfn._kernels.runtime.jit import kernel
 
 _GAIN = 1e-10  # the least gain that counts, as a share of the objective
 

@@ -3,10 +3,10 @@
 import math
 
 from vrpfn._kernels._data import Figures, Kind, Place, Route, Work
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance, measure, worth
 from vrpfn._kernels._plan import station
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import inlined, kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 
 @kernel

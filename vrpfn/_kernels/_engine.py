@@ -10,12 +10,12 @@ from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._accept import decide_alone
 from vrpfn._kernels._data import Judge
 from vrpfn._kernels._exact_cover import dive, partitions
-from vrpfn._kernels._memory import address, span
 from vrpfn._kernels._program import Program
 from vrpfn._kernels._step import Builtin, Criterion, Step, name_of
-from vrpfn._kernels._structs import layout
 from vrpfn._kernels._tasks import perform
 from vrpfn._kernels._workspace import Workspace, lend
+from vrpfn._kernels.runtime.memory import address, span
+from vrpfn._kernels.runtime.structs import layout
 from vrpfn.model import InputError, Instance, Key, Solution, StepError
 
 __all__ = ["Program", "lend", "load_result", "partitions", "prepare", "run_criterion", "run_step"]

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from vrpfn._kernels._jit import entry, kernel
-from vrpfn._kernels._memory import Memory, address, column, span
-from vrpfn._kernels._structs import Short, Span, Struct
+from vrpfn._kernels.runtime.jit import entry, kernel
+from vrpfn._kernels.runtime.memory import Memory, address, column, span
+from vrpfn._kernels.runtime.structs import Short, Span, Struct
 
 _REMEMBERED = 1 << 18
 _EFFORT = 5_000_000  # visits and routes looked at in one call: about 15 ms

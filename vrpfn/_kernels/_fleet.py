@@ -4,11 +4,11 @@ import math
 
 from vrpfn._kernels._data import Figures, Route, Work
 from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, finish_draft
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import distance, worth
 from vrpfn._kernels._offers import figures_with, may_visit, price_of, take_offer
 from vrpfn._kernels._plan import adopt, appraise, assign, settle
 from vrpfn._kernels._random import below, fold, fraction
+from vrpfn._kernels.runtime.jit import kernel
 
 
 @kernel

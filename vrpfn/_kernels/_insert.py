@@ -4,13 +4,13 @@ import math
 
 from vrpfn._kernels._data import Place, Work
 from vrpfn._kernels._fleet import refit, rehome
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._nearby import find_offer
 from vrpfn._kernels._offers import reset_offer, take_offer, try_blank, try_route
 from vrpfn._kernels._plan import latest_finish
 from vrpfn._kernels._random import below, fold, fraction, uniform
 from vrpfn._kernels._share import insert_shared
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 
 @kernel

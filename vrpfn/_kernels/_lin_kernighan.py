@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpfn._kernels._jit import compiled, inner
+from vrpfn._kernels.runtime.jit import compiled, inner
 from vrpfn.model._fields import Floats, Ints
 
 

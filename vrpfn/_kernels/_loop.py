@@ -6,13 +6,13 @@ from vrpfn._kernels._accept import decide
 from vrpfn._kernels._codes import DONE, PYTHON, WANTS_TERM, WANTS_VERDICT
 from vrpfn._kernels._copies import restore, save
 from vrpfn._kernels._data import Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import breaches, objective, reprice
 from vrpfn._kernels._pool import collect
 from vrpfn._kernels._prices import PERIOD, open_prices, steer_prices
 from vrpfn._kernels._random import fold, fraction
 from vrpfn._kernels._steps import enter, run
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 _FRESH, _STEPPING, _SCORING, _JUDGED = range(4)
 _BEST, _BETTER, _ACCEPTED, _REJECTED = range(4)

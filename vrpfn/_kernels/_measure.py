@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpfn._kernels._codes import EUCLIDEAN, HAVERSINE, ROUNDED
 from vrpfn._kernels._data import SLACK, Figures, Kind, Place, Route, Stretch, Visit, Work
-from vrpfn._kernels._jit import inlined, kernel
+from vrpfn._kernels.runtime.jit import inlined, kernel
 from vrpfn.model._metrics import EARTH_RADIUS
 
 _RADIAN = math.pi / 180

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from vrpfn._kernels._codes import CHANGE_TYPE, DIVIDE, EXCHANGE_TYPES, ROTATE
 from vrpfn._kernels._data import Change, Figures, Kind, Op, Visit, Work
 from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, finish_draft, no_kind
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import distance, measure, penalty, worth
 from vrpfn._kernels._plan import adopt, clear, latest_finish, open_route, tidy
 from vrpfn._kernels._random import below, uniform
 from vrpfn._kernels._remove import any_visit, random_visit
 from vrpfn._kernels._shapes import lay_out, variants
+from vrpfn._kernels.runtime.jit import kernel
 
 
 class Effect(NamedTuple):

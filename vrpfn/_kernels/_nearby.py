@@ -8,7 +8,6 @@ import math
 
 from vrpfn._kernels._data import Place, Route, Visit, Work
 from vrpfn._kernels._drafts import no_kind
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance, greater, lesser, penalty, service
 from vrpfn._kernels._offers import (
     figures_with,
@@ -23,6 +22,7 @@ from vrpfn._kernels._offers import (
     try_route,
 )
 from vrpfn._kernels._random import below, uniform
+from vrpfn._kernels.runtime.jit import inlined, kernel
 
 _BATCH, _NEIGHBOURS, _ROUTES = 12, 36, 48
 

@@ -4,7 +4,6 @@ import math
 
 from vrpfn._kernels._data import SLACK, Figures, Kind, Place, Route, Visit, Work
 from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, no_kind, toll
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import (
     distance,
     first_start,
@@ -19,7 +18,8 @@ from vrpfn._kernels._measure import (
 )
 from vrpfn._kernels._plan import appraise, assign, attach, open_route, settle, touch
 from vrpfn._kernels._random import uniform
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import inlined, kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 
 @kernel

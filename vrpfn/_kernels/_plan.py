@@ -7,9 +7,9 @@ step gives the same routes on a freshly loaded solution as in the middle of a se
 import math
 
 from vrpfn._kernels._data import SLACK, Copy, Kind, Place, Route, Totals, Visit, Work
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance, measure, overload, overload_price, overtime, penalty, worth
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import inlined, kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 
 @kernel

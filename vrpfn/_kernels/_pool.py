@@ -1,8 +1,8 @@
 """Collecting the routes of good plans."""
 
 from vrpfn._kernels._data import Route, Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._random import fold
+from vrpfn._kernels.runtime.jit import kernel
 
 _MARGIN = 1.03  # of the best score so far
 

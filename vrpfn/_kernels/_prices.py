@@ -1,8 +1,8 @@
 """The prices at which a relaxed search may break rules, and how it steers them."""
 
 from vrpfn._kernels._data import Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import objective
+from vrpfn._kernels.runtime.jit import kernel
 
 PERIOD = 100  # iterations between two changes of the prices
 _LENDING = 0.75  # until this progress, vehicles beyond the counts can be had at a toll

@@ -7,9 +7,9 @@ import numpy as np
 
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._data import Op
-from vrpfn._kernels._memory import address
 from vrpfn._kernels._step import Builtin, Step
-from vrpfn._kernels._structs import layout
+from vrpfn._kernels.runtime.memory import address
+from vrpfn._kernels.runtime.structs import layout
 
 _INSERTING = codes.REINSERT, codes.INSERT_REGRET
 

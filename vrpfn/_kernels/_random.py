@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpfn._kernels._data import Work
-from vrpfn._kernels._jit import kernel
+from vrpfn._kernels.runtime.jit import kernel
 from vrpfn.model._keys import FIRST, GAMMA, SECOND
 
 _GAMMA, _FIRST, _SECOND = np.uint64(GAMMA), np.uint64(FIRST), np.uint64(SECOND)

@@ -1,9 +1,9 @@
 """Removal: the first half of ruin and recreate. A shared customer leaves all of its routes."""
 
 from vrpfn._kernels._data import Place, Route, Visit, Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._plan import withdraw
 from vrpfn._kernels._random import below, uniform
+from vrpfn._kernels.runtime.jit import kernel
 
 
 @kernel

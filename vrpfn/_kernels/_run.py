@@ -11,10 +11,10 @@ import numpy as np
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels import _data as data
 from vrpfn._kernels._engine import FUEL, call_step, seat
-from vrpfn._kernels._memory import Memory, address, span
 from vrpfn._kernels._program import Program
 from vrpfn._kernels._step import Builtin, Step, name_of
 from vrpfn._kernels._workspace import Workspace
+from vrpfn._kernels.runtime.memory import Memory, address, span
 from vrpfn.model import Instance, Key, Route, Solution, StepError
 from vrpfn.model._solution import plain_route
 

@@ -4,9 +4,9 @@ import math
 
 from vrpfn._kernels._data import Place, Route, Work
 from vrpfn._kernels._drafts import begin_draft, extend_draft
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import distance, measure, penalty, service, travel
 from vrpfn._kernels._plan import adopt, settle
+from vrpfn._kernels.runtime.jit import kernel
 
 
 @kernel

@@ -13,9 +13,9 @@ from vrpfn._kernels._codes import (
     TWO_OPT,
 )
 from vrpfn._kernels._data import Change, Kind, Op, Route, Visit, Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._offers import may_visit
 from vrpfn._kernels._plan import has_room
+from vrpfn._kernels.runtime.jit import kernel
 from vrpfn.model._tolerance import LEAST_SHARE
 
 

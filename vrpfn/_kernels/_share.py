@@ -3,13 +3,13 @@
 import math
 
 from vrpfn._kernels._data import SLACK, Kind, Place, Route, Visit, Work
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import overload, overtime
 from vrpfn._kernels._nearby import find_offer
 from vrpfn._kernels._offers import figures_with, may_visit, price_of, reset_offer, take_offer, try_positions
 from vrpfn._kernels._plan import detach, has_room, settle, touch
 from vrpfn._kernels._random import uniform
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.structs import NULL
 from vrpfn.model._tolerance import LEAST_SHARE
 
 

@@ -4,13 +4,13 @@ import math
 
 from vrpfn._kernels._data import SLACK, Route, Visit, Work
 from vrpfn._kernels._drafts import begin_draft, cheapest_kind, extend_draft, no_kind
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._measure import distance, leg_time, measure, penalty, worth
 from vrpfn._kernels._offers import figures_with
 from vrpfn._kernels._plan import attach, clear, hire, open_route
 from vrpfn._kernels._random import below, uniform
 from vrpfn._kernels._remove import random_visit
-from vrpfn._kernels._structs import NULL
+from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.structs import NULL
 
 
 @kernel

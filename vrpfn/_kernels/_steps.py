@@ -27,7 +27,6 @@ from vrpfn._kernels._data import Op, Work
 from vrpfn._kernels._descend import descend
 from vrpfn._kernels._fleet import open_random, refit
 from vrpfn._kernels._insert import insert_regret, reinsert
-from vrpfn._kernels._jit import kernel
 from vrpfn._kernels._moves import random_move
 from vrpfn._kernels._plan import tidy
 from vrpfn._kernels._prices import may_lend
@@ -37,6 +36,7 @@ from vrpfn._kernels._sequence import sequence
 from vrpfn._kernels._share import rebalance
 from vrpfn._kernels._split import resplit
 from vrpfn._kernels._swap_star import swap_star
+from vrpfn._kernels.runtime.jit import kernel
 
 
 @kernel

@@ -3,13 +3,13 @@
 import math
 
 from vrpfn._kernels._data import Op, Route, Visit, Work
-from vrpfn._kernels._jit import inlined, kernel
 from vrpfn._kernels._measure import distance
 from vrpfn._kernels._moves import attempt
 from vrpfn._kernels._offers import may_visit
 from vrpfn._kernels._remove import random_visit
 from vrpfn._kernels._shapes import replace_visit
 from vrpfn._kernels._trades import added, beats, intake, partner, tolerated
+from vrpfn._kernels.runtime.jit import inlined, kernel
 
 
 @inlined

@@ -21,7 +21,6 @@ from vrpfn._kernels._codes import (
 )
 from vrpfn._kernels._copies import export, load, save_loose, set_up
 from vrpfn._kernels._data import Work
-from vrpfn._kernels._jit import entry, kernel
 from vrpfn._kernels._loop import begin, search
 from vrpfn._kernels._measure import missing_arcs
 from vrpfn._kernels._moves import apply, effect, list_moves, visit_at
@@ -29,6 +28,7 @@ from vrpfn._kernels._plan import breaches, objective, tidy
 from vrpfn._kernels._shapes import lay_out, variants
 from vrpfn._kernels._split import follow_labels, label_from, list_arcs
 from vrpfn._kernels._steps import run
+from vrpfn._kernels.runtime.jit import entry, kernel
 
 
 @kernel

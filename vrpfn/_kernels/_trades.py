@@ -1,9 +1,9 @@
 """What the searches for a good trade between two routes share: a partner, the load that may move, and a quick price."""
 
 from vrpfn._kernels._data import SLACK, Figures, Kind, Route, Visit, Work
-from vrpfn._kernels._jit import inlined
 from vrpfn._kernels._measure import greater, lesser, worth
 from vrpfn._kernels._random import below
+from vrpfn._kernels.runtime.jit import inlined
 
 _NEIGHBOURS = 10
 _GIVE = 0.5  # the overload, in mean demands, that a trade may add while rules are relaxed

@@ -9,9 +9,9 @@ import numpy as np
 
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._build import build, visits_needed
-from vrpfn._kernels._memory import Memory, address, span
 from vrpfn._kernels._tables import Tables, tables_of
 from vrpfn._kernels._tasks import perform
+from vrpfn._kernels.runtime.memory import Memory, address, span
 from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model._solution import check_references, plain_route
 

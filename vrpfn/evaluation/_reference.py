@@ -1,19 +1,18 @@
-"""The reference evaluator: the meaning of cost, in plain Python."""
+"""The reference evaluator: the meaning of cost, in plain Python. The registry holds each rule's check."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
+from typing import Any
 
 import attrs
 
-from vrpfn.evaluation._report import Evaluation, RouteReport, Rule, Violation
-from vrpfn.evaluation._schedule import Timing, find_starts, stops_of, timing_of
-from vrpfn.model import Customer, Instance, Route, Solution
-from vrpfn.model._fields import ALWAYS
-from vrpfn.model._moments import moment
-from vrpfn.model._solution import amounts_of, check_references
-from vrpfn.model._tolerance import LEAST_SHARE, exceeds
+from vrpfn.evaluation._schedule import Times, Timing, find_starts, timing_of
+from vrpfn.model import Instance, Route, Solution
+from vrpfn.model._fields import Window
+from vrpfn.model._own_rules import Leg
+from vrpfn.model._registry import REGISTRY, RuleEntry
+from vrpfn.model._report import Evaluation, RouteReport, Violation
+from vrpfn.model._solution import amounts_of, check_references, stops_of, trip_bounds, with_reloads
+from vrpfn.model._tolerance import exceeds
 
 
 def evaluate(instance: Instance, solution: Solution) -> Evaluation:
@@ -24,133 +23,171 @@ def evaluate(instance: Instance, solution: Solution) -> Evaluation:
     >>> report.objective, [str(violation) for violation in report.violations]
     (10.0, ["customer '2' is not served"])
     """
-    check_references(instance, solution)
-    timings = [timing_of(instance, route) for route in solution.routes]
-    starts = find_starts(instance, solution, timings)
-    reports = tuple(_report(instance, *parts) for parts in zip(solution.routes, timings, starts, strict=True))
-    cost = sum((report.cost for report in reports), 0.0)
-    makespan = max((report.finish for report in reports), default=0.0)
+    reports, entries = _reports(instance, solution), _entries(instance)
     violations = [
-        v for at, route in enumerate(solution.routes) for v in _route_faults(instance, at, route, reports[at])
+        v for at, route in enumerate(solution.routes) for v in _route_faults(instance, entries, at, route, reports[at])
     ]
+    violations += [v for entry in entries if entry.check_plan for v in entry.check_plan(instance, solution, reports)]
+    left_out = sorted(set(instance.optional.nonzero()[0].tolist()).difference(*(r.customers for r in solution.routes)))
+    forfeited = sum((_prize(instance, customer) for customer in left_out), 0.0)
+    cost = sum((report.cost for report in reports), 0.0) + forfeited
+    makespan = max((report.finish for report in reports), default=0.0)
     return Evaluation(
-        objective=makespan if instance.objective == "makespan" else cost,
+        objective=makespan + sum(report.own_cost for report in reports) if instance.objective == "makespan" else cost,
         cost=cost,
         makespan=makespan,
         total_time=sum((report.finish for report in reports), 0.0),
         routes=reports,
-        violations=(*violations, *_fleet_faults(instance, solution), *_service_faults(instance, solution, reports)),
+        violations=tuple(violations),
+        left_out=tuple(left_out),
+        forfeited=forfeited,
     )
 
 
+def evaluate_route(instance: Instance, route: Route) -> tuple[RouteReport, list[Violation]]:
+    """The figures and faults of a route that is not empty, as if it were alone, in a time that follows its length."""
+    (report,) = _reports(instance, Solution((route,)))
+    return report, _route_faults(instance, _entries(instance), 0, route, report)
+
+
 def schedule(instance: Instance, solution: Solution) -> Solution:
-    """The same routes with every amount and start written out; a route over a missing arc gets no starts.
+    """The same routes with every amount and time written out; a route over a missing arc gets no times.
 
     >>> schedule(Instance.from_arrays([(0, 0), (3, 4)]), Solution([Route([0])])).routes[0].starts
     (5.0,)
     """
-    pairs = zip(solution.routes, evaluate(instance, solution).routes, strict=True)
-    return Solution(
-        attrs.evolve(route, amounts=report.amounts, starts=report.starts if report.finish < math.inf else None)
-        for route, report in pairs
+    routes = []
+    for route, report in zip(solution.routes, _reports(instance, solution), strict=True):
+        times: dict[str, Any] = {"starts": report.starts, "reloads": report.reloads, "breaks": report.breaks or None}
+        routes.append(
+            attrs.evolve(route, amounts=report.amounts, **(times if report.finish < math.inf else {"starts": None}))
+        )
+    return Solution(routes)
+
+
+def _entries(instance: Instance) -> list[RuleEntry]:
+    return [entry for entry in REGISTRY.values() if entry.always or entry.name in instance.rules]
+
+
+def _route_faults(
+    instance: Instance, entries: list[RuleEntry], at: int, route: Route, report: RouteReport
+) -> list[Violation]:
+    faults = (fault for entry in entries if entry.check_route for fault in entry.check_route(instance, route, report))
+    name = instance.vehicle_types[route.vehicle_type].id
+    return [attrs.evolve(fault, message=f"route {route.label or at + 1} ({name}) {fault.message}", route=at) for fault in faults]
+
+
+def _prize(instance: Instance, customer: int) -> float:
+    """A shipment's prize goes with its pickup."""
+    if (shipment := instance._shipped.get(customer)) is None:
+        return instance.customers[customer].prize or 0.0
+    return instance.shipments[shipment].prize or 0.0 if instance.pairs[shipment][0] == customer else 0.0
+
+
+def _reports(instance: Instance, solution: Solution) -> tuple[RouteReport, ...]:
+    check_references(instance, solution)
+    timings = [timing_of(instance, route) for route in solution.routes]
+    found = find_starts(instance, solution, timings)
+    return tuple(_report(instance, *parts) for parts in zip(solution.routes, timings, found, strict=True))
+
+
+def _report(instance: Instance, route: Route, timing: Timing, found: Times | None) -> RouteReport:
+    kind, amounts, length = instance.vehicle_types[route.vehicle_type], amounts_of(instance, route), sum(timing.lengths)
+    breaks = found.breaks if found else route.breaks or ()
+    pauses = sorted((start, start + rest.duration) for rest, start in zip(kind.breaks, breaks, strict=False))
+    starts: list[Any] = (
+        found.starts if found else with_reloads(route, route.starts or (), (r.start for r in route.reloads))
     )
-
-
-def _report(instance: Instance, route: Route, timing: Timing, starts: tuple[float, ...]) -> RouteReport:
-    kind, amounts = instance.vehicle_types[route.vehicle_type], amounts_of(instance, route)
-    length = sum(instance.distance(a, b) for a, b in pairwise(stops_of(instance, route)))
-    ends = tuple(start + service for start, service in zip(starts, timing.services, strict=True))
-    opens = instance.depots[route.depot].window[0]
-    departure = max(opens, starts[0] - timing.legs[0]) if timing.legs[0] < math.inf else opens
+    opening = iter([instance.depots[reload.depot].window[0] for reload in route.reloads if reload.start is None])
+    arrivals, ends, clock = [], [], timing.opens
+    for at, service in enumerate(timing.services):
+        arrivals.append(_after_driving(clock, timing.legs[at], pauses))
+        starts[at] = max(arrivals[at], next(opening)) if starts[at] is None else starts[at]
+        ends.append(starts[at] + service)
+        clock = max(ends[at], timing.releases[at]) if timing.releases[at] else ends[at]
+    departure, finish = timing.opens, _after_driving(clock, timing.legs[-1], pauses)
+    if timing.legs[0] < math.inf:  # it leaves as late as its first start allows
+        backwards = [(-end, -begin) for begin, end in reversed(pauses)]
+        departure = max(departure, 0.0 - _after_driving(-starts[0], timing.legs[0], backwards))
+        arrivals[0] = _after_driving(departure, timing.legs[0], pauses)
+    reloads, reload_arrivals = [], []
+    for reload in route.reloads:
+        start, _ = starts.pop(reload.position), ends.pop(reload.position)
+        reloads.append(attrs.evolve(reload, start=start if start < math.inf else None))
+        reload_arrivals.append(arrivals.pop(reload.position))
+    wages, late_cost, own_cost, own_excesses = 0.0, 0.0, 0.0, []
+    if sound := length + sum(timing.legs) < math.inf:
+        wages = kind.time_cost * (finish - departure) + kind.overtime_cost * max(
+            finish - departure - kind.overtime_after, 0.0
+        )
+        if "soft_deadlines" in instance.rules:
+            customers = (instance.customers[c] for c in route.customers)
+            late_cost = sum(c.late_cost * max(start - c.due, 0.0) for c, start in zip(customers, starts, strict=True))
+    for cost, excess in _own_terms(instance, route, timing) if sound and instance.own_rules else ():
+        own_cost += cost
+        own_excesses.append(excess)
+    trip_loads, aboard, peak = _loads(instance, route, amounts)
     return RouteReport(
         length=length,
         load=sum(amounts),
-        cost=kind.fixed_cost + kind.distance_cost * length if length < math.inf else math.inf,
+        cost=kind.fixed_cost + kind.distance_cost * length + wages + late_cost + own_cost
+        if length < math.inf
+        else math.inf,
         departure=departure,
-        finish=ends[-1] + timing.legs[-1],
+        finish=finish,
         amounts=amounts,
-        arrivals=tuple(left + leg for left, leg in zip((departure, *ends[:-1]), timing.legs, strict=False)),
-        starts=starts,
-        ends=ends,
+        arrivals=tuple(arrivals),
+        starts=tuple(starts),
+        ends=tuple(ends),
+        reloads=tuple(reloads),
+        reload_arrivals=tuple(reload_arrivals),
+        breaks=breaks,
+        trip_loads=trip_loads,
+        aboard=aboard,
+        peak=peak,
+        wages=wages,
+        late_cost=late_cost,
+        own_cost=own_cost,
+        own_excesses=tuple(own_excesses),
     )
 
 
-def _route_faults(instance: Instance, at: int, route: Route, report: RouteReport) -> Iterator[Violation]:
-    kind, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
-
-    def fault(rule: Rule, text: str, excess: float = 1.0, customer: int | None = None) -> Violation:
-        return Violation(rule, f"route {at + 1} ({kind.id}) {text}", route=at, customer=customer, excess=excess)
-
-    if kind.depot not in (None, depot.id):
-        yield fault(Rule.DEPOT, f"leaves from {depot.id!r}, not from its own depot {kind.depot!r}")
-    regions = sorted({instance.customers[c].region or "" for c in route.customers} - {""})
-    if len(regions) > 1:
-        yield fault(Rule.REGION, f"crosses the regions {', '.join(regions)}", len(regions) - 1)
-    if exceeds(report.load, kind.capacity):
-        text = f"carries {report.load:g}, over its capacity of {kind.capacity:g}"
-        yield fault(Rule.CAPACITY, text, report.load - kind.capacity)
-    for c in route.customers:
-        if not kind.can_serve(customer := instance.customers[c]):
-            yield fault(Rule.SKILL, f"cannot give customer {customer.id!r} service {customer.service_type!r}", 1, c)
-    if math.isinf(report.length + report.finish) or math.inf in report.arrivals:
-        places = instance.depots + instance.customers
-        for a, b in pairwise(stops_of(instance, route)):
-            if math.isinf(instance.distance(a, b) + instance.duration(a, b)):
-                yield fault(Rule.ARC, f"goes from {places[a].id!r} to {places[b].id!r}, where there is no arc")
-        return
-    for c, arrival, start in zip(route.customers, report.arrivals, report.starts, strict=True):
-        customer = instance.customers[c]
-        if exceeds(arrival, start):
-            text = f"starts at customer {customer.id!r} at {moment(start)}, before it can arrive at {moment(arrival)}"
-            yield fault(Rule.TIMING, text, arrival - start, c)
-        if customer.windows and not _windows_around(customer, start):
-            miss = min(max(opens - start, start - closes) for opens, closes in customer.windows)
-            text = f"starts at customer {customer.id!r} at {moment(start)}, outside its windows"
-            yield fault(Rule.WINDOW, text, miss, c)
-    if exceeds(report.duration, kind.max_duration):
-        text = f"lasts {report.duration:g}, over its limit of {kind.max_duration:g}"
-        yield fault(Rule.DURATION, text, report.duration - kind.max_duration)
-    if exceeds(report.finish, depot.window[1]):
-        text = f"finishes at {moment(report.finish)}, after depot {depot.id!r} closes at {moment(depot.window[1])}"
-        yield fault(Rule.DEPOT_WINDOW, text, report.finish - depot.window[1])
+def _after_driving(clock: float, time: float, pauses: list[Window]) -> float:
+    """When a drive that may begin at `clock` ends, standing still in each pause."""
+    for begins, ends in pauses:
+        if ends > clock and exceeds(clock + time, begins):
+            time -= max(begins - clock, 0.0)
+            clock = ends
+    return clock + time
 
 
-def _fleet_faults(instance: Instance, solution: Solution) -> Iterator[Violation]:
-    for position, used in sorted(Counter(route.vehicle_type for route in solution.routes).items()):
-        kind = instance.vehicle_types[position]
-        if kind.count is not None and used > kind.count:
-            text = f"{used} vehicles of type {kind.id!r} are used, but there are {kind.count}"
-            yield Violation(Rule.FLEET, text, excess=used - kind.count)
+def _loads(instance: Instance, route: Route, amounts: tuple[float, ...]) -> tuple[Any, Any, Any]:
+    """What is aboard as each trip leaves, after each visit, and at most. A visit takes one share of all its loads."""
+    leaving: list[list[float]] = []
+    aboard: list[list[float]] = []
+    for dropped, taken, shipped in instance._flows:
+        shares = [
+            amount / whole if (whole := instance._demands[c]) else 1.0
+            for c, amount in zip(route.customers, amounts, strict=True)
+        ]
+        drops = [share * dropped[c] for c, share in zip(route.customers, shares, strict=True)] if leaving else amounts
+        leaving.append([sum(drops[first:end]) for first, end in trip_bounds(route)])
+        aboard.append(loads := [])
+        for load, (first, end) in zip(leaving[-1], trip_bounds(route), strict=True):
+            for at in range(first, end):
+                load += shares[at] * taken[route.customers[at]] + shipped[route.customers[at]] - drops[at]
+                loads.append(load)
+    peak = tuple(max(*before, *after) for before, after in zip(leaving, aboard, strict=True))
+    return tuple(zip(*leaving, strict=True)), tuple(zip(*aboard, strict=True)), peak
 
 
-def _service_faults(instance: Instance, solution: Solution, reports: tuple[RouteReport, ...]) -> Iterator[Violation]:
-    calls: list[list[tuple[int, float, float]]] = [[] for _ in instance.customers]
-    for at, (route, report) in enumerate(zip(solution.routes, reports, strict=True)):
-        for c, amount, start in zip(route.customers, report.amounts, report.starts, strict=True):
-            calls[c].append((at, amount, start))
-    for c, customer in enumerate(instance.customers):
-        if fault := _service_fault(customer, calls[c], instance.split_service):
-            yield Violation(fault[0], f"customer {customer.id!r} {fault[1]}", customer=c, excess=fault[2])
-
-
-def _service_fault(
-    customer: Customer, calls: list[tuple[int, float, float]], may_share: bool
-) -> tuple[Rule, str, float] | None:
-    if not calls:
-        return Rule.UNSERVED, "is not served", 1
-    routes, amounts, starts = zip(*calls, strict=True)
-    shared, total = len(calls) > 1, sum(amounts)
-    if shared and (not may_share or customer.demand == 0 or len(set(routes)) < len(routes)):
-        return Rule.REPEATED, f"is visited {len(calls)} times", len(calls) - 1
-    if exceeds(total, customer.demand) or exceeds(customer.demand, total) or exceeds(0, min(amounts)):
-        return Rule.AMOUNT, f"receives {total:g} of its demand of {customer.demand:g}", abs(total - customer.demand)
-    if shared and exceeds(least := LEAST_SHARE * customer.demand, min(amounts)):
-        return Rule.AMOUNT, f"has a visit that brings {min(amounts):g}, under 0.1% of its demand", least - min(amounts)
-    if shared and all(inside := [_windows_around(customer, s) for s in starts]) and not set.intersection(*inside):
-        return Rule.SYNCHRONY, "is served in different windows by the vehicles that share it", 1
-    return None
-
-
-def _windows_around(customer: Customer, start: float) -> set[int]:
-    windows = enumerate(customer.windows or (ALWAYS,))
-    return {at for at, (opens, closes) in windows if not exceeds(opens, start) and not exceeds(start, closes)}
+def _own_terms(instance: Instance, route: Route, timing: Timing) -> list[tuple[float, float]]:
+    """The cost and the excess of each of the user's rules."""
+    places, legs, terms = stops_of(instance, route), list(map(Leg, timing.lengths, timing.legs)), []
+    for rule, (seen, vehicles) in zip(instance.own_rules, instance._rule_inputs, strict=True):
+        stops = [seen[place] for place in places]
+        if route.amounts:
+            amounts = iter(route.amounts)
+            stops = [stop if stop.is_depot else stop._replace(amount=next(amounts)) for stop in stops]
+        terms.append(rule._terms(vehicles[route.vehicle_type], stops, legs))
+    return terms

@@ -4,18 +4,22 @@ from vrpfn.model._errors import InputError, NoPlanError, StepError, UnsupportedR
 from vrpfn.model._instance import Instance
 from vrpfn.model._keys import Key
 from vrpfn.model._pool import RoutePool
-from vrpfn.model._records import Customer, Depot, VehicleType
-from vrpfn.model._solution import Route, Solution, Tour
+from vrpfn.model._records import Break, Customer, Depot, Profile, Shipment, VehicleType
+from vrpfn.model._solution import Reload, Route, Solution, Tour
 
 __all__ = [
+    "Break",
     "Customer",
     "Depot",
     "InputError",
     "Instance",
     "Key",
     "NoPlanError",
+    "Profile",
+    "Reload",
     "Route",
     "RoutePool",
+    "Shipment",
     "Solution",
     "StepError",
     "Tour",

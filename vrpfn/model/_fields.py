@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -14,6 +14,11 @@ from vrpfn.model._errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Window = tuple[float, float]
+WindowLike = Iterable[float | None]
+Load = Any
+"""A number or, where it was given so, a read-only mapping from dimension to number."""
+LoadLike = float | Mapping[str, float | None]
+Value = TypeVar("Value")
 
 LARGEST = 1e15  # beyond it a float no longer holds whole numbers with room for sums
 ALWAYS: Window = (0.0, math.inf)
@@ -149,38 +154,70 @@ def windows(value: Any, name: str) -> tuple[Window, ...]:
     return tuple(window(pair, name) for pair in pairs)
 
 
-class Rates(Mapping[str, float]):
-    """A read-only, hashable mapping from service type to amount per unit of time."""
+class Named(Mapping[str, Value]):
+    """A read-only, hashable mapping from names."""
 
-    __slots__ = ("_rates",)
+    __slots__ = ("_values",)
 
-    def __init__(self, rates: Mapping[str, float]) -> None:
-        self._rates = dict(rates)
+    def __init__(self, values: Mapping[str, Value]) -> None:
+        self._values = dict(values)
 
-    def __getitem__(self, service_type: str) -> float:
-        return self._rates[service_type]
+    def __getitem__(self, name: str) -> Value:
+        return self._values[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._rates)
+        return iter(self._values)
 
     def __len__(self) -> int:
-        return len(self._rates)
+        return len(self._values)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._rates.items()))
+        return hash(frozenset(self._values.items()))
 
     def __repr__(self) -> str:
-        return repr(self._rates)
+        return repr(self._values)
 
 
-def rates(value: Any, name: str) -> Rates:
+NO_NAMES: Named[Any] = Named({})
+
+
+def named(convert: Callable[[Any, str], Value]) -> Callable[[Any, str], Named[Value]]:
+    """Converts each entry of a mapping, and drops those that are `None`."""
+
+    def convert_all(value: Any, name: str) -> Named[Value]:
+        if value is NO_NAMES:
+            return value
+        if not isinstance(value, Mapping):
+            raise InputError(f"{name} must map names to values, not {value!r:.40}")
+        return Named({label(k, name): convert(v, f"{name}[{k!r}]") for k, v in value.items() if v is not None})
+
+    return convert_all
+
+
+def load(value: Any, name: str) -> Load:
+    return amount(value, name) if type(value) is float or not isinstance(value, Mapping) else named(amount)(value, name)
+
+
+def load_limit(value: Any, name: str) -> Load:
+    return named(limit)(value, name) if isinstance(value, Mapping) else limit(value, name)
+
+
+def labels(value: Any, name: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(label(item, f"each of {name}") for item in items(value, name)))
+
+
+def at_least_one(value: Any, name: str) -> int:
+    return within(value, name, 1)
+
+
+def rates(value: Any, name: str) -> Named[float]:
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must map service types to rates, not {value!r:.40}")
     found = {label(k, name): math.inf if v is None else limit(v, f"{name}[{k!r}]") for k, v in value.items()}
     for service_type, rate in found.items():
         if 0 < rate < math.inf:
             positive(rate, f"{name}[{service_type!r}]")
-    return Rates(found)
+    return Named(found)
 
 
 def locked(array: Any, dtype: Any = np.float64) -> Any:

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from vrpfn.model import _fields as fields
+from vrpfn.model._consistency import check_consistency
 from vrpfn.model._errors import InputError
-from vrpfn.model._fields import ALWAYS, Floats, field
+from vrpfn.model._fields import NO_NAMES, Floats, Load, field
 from vrpfn.model._metrics import METRICS, measure, measure_many
-from vrpfn.model._records import Customer, Depot, VehicleType, useful_windows
+from vrpfn.model._own_rules import RouteRule, rule_inputs
+from vrpfn.model._records import Customer, Depot, Profile, Shipment, VehicleType
 
 OBJECTIVES = ("cost", "makespan")
+
+
+def _profile(value: Any, name: str) -> Profile:
+    if not isinstance(value, Profile):
+        raise InputError(f"{name} must be a Profile, not {value!r:.40}")
+    return value
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -41,10 +48,36 @@ class Instance:
     metric: str = field(fields.one_of(*METRICS), default="euclidean", kw_only=True)
     distances: Floats | None = field(fields.matrix, default=None, kw_only=True, eq=fields.matrix_key)
     durations: Floats | None = field(fields.matrix, default=None, kw_only=True, eq=fields.matrix_key)
+    dimensions: tuple[str, ...] = field(fields.labels, default=(), kw_only=True)
+    shipments: tuple[Shipment, ...] = field(fields.records(Shipment), default=(), kw_only=True)
+    profiles: Mapping[str, Profile] = field(fields.named(_profile), default=NO_NAMES, kw_only=True)
+    own_rules: tuple[RouteRule, ...] = field(fields.records(RouteRule), default=(), kw_only=True)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            depots: Iterable[Depot],
+            customers: Iterable[Customer],
+            vehicle_types: Iterable[VehicleType],
+            *,
+            name: str | None = ...,
+            objective: str | None = ...,
+            split_service: bool | None = ...,
+            metric: str | None = ...,
+            distances: Any = ...,
+            durations: Any = ...,
+            dimensions: Iterable[str] | None = ...,
+            shipments: Iterable[Shipment] | None = ...,
+            profiles: Mapping[str, Profile] | None = ...,
+            own_rules: Iterable[RouteRule] | None = ...,
+        ) -> None: ...
 
     def __attrs_post_init__(self) -> None:
-        _check_ids(self)
-        _check_geometry(self)
+        own = [self.profiles.get(kind.profile or "", Profile()).distances for kind in self.vehicle_types]
+        if self.distances is None and own and all(matrix is not None for matrix in own) and self.coordinates is None:
+            object.__setattr__(self, "distances", own[0])  # no vehicle drives by it, but it tells who is near whom
+        check_consistency(self)
 
     @classmethod
     def from_arrays(
@@ -104,36 +137,58 @@ class Instance:
     def coordinates(self) -> Floats | None:
         """The (x, y) of every place, or `None` if any place lacks them."""
         points = [(place.x, place.y) for place in self.depots + self.customers]
-        return None if any(x is None for x, _ in points) else fields.locked(points)
+        return None if any(None in point for point in points) else fields.locked(points)
 
     @cached_property
     def demands(self) -> Floats:
-        """The demand of every customer."""
-        return fields.locked([customer.demand for customer in self.customers])
+        """The demand of every customer, in the first dimension."""
+        return fields.locked(self.deliveries[:, 0])
+
+    @cached_property
+    def deliveries(self) -> Floats:
+        """The demands, a row a customer and a column a dimension."""
+        return self._loads([customer.demand for customer in self.customers], 0.0)
+
+    @cached_property
+    def pickups(self) -> Floats:
+        """The pickups, a row a customer and a column a dimension."""
+        return self._loads([customer.pickup for customer in self.customers], 0.0)
+
+    @cached_property
+    def capacities(self) -> Floats:
+        """The capacities, a row a vehicle type and a column a dimension."""
+        return self._loads([kind.capacity for kind in self.vehicle_types], math.inf)
+
+    def load_of(self, value: Load, *, missing: float = 0.0) -> tuple[float, ...]:
+        """A demand, pickup, amount or capacity as a number for each dimension."""
+        if isinstance(value, float | int):
+            return (value,) + (missing,) * (len(self.dimensions) - 1)
+        return tuple(value.get(name, missing) for name in self.dimensions or ("load",))
+
+    def _loads(self, values: list[Load], missing: float) -> Floats:
+        rows = [self.load_of(value, missing=missing) for value in values]
+        return fields.locked(np.reshape(rows, (len(rows), len(self.dimensions) or 1)))
+
+    @cached_property
+    def pairs(self) -> tuple[tuple[int, int], ...]:
+        """The positions of each shipment's pickup and delivery."""
+        position = {customer.id: at for at, customer in enumerate(self.customers if self.shipments else ())}
+        return tuple((position[shipment.pickup], position[shipment.delivery]) for shipment in self.shipments)
+
+    @cached_property
+    def optional(self) -> NDArray[np.bool_]:
+        """For every customer, whether it or its shipment has a prize, or it is in a group."""
+        flags = np.array([c.prize is not None or c.group is not None for c in self.customers], dtype=bool)
+        for pair, shipment in zip(self.pairs, self.shipments, strict=True):
+            flags[list(pair)] = shipment.prize is not None
+        return fields.locked(flags, bool)
 
     @cached_property
     def rules(self) -> frozenset[str]:
         """The names of the rules that this instance uses, beyond one depot and one unlimited vehicle type."""
-        kinds, customers = self.vehicle_types, self.customers
-        windows = [useful_windows(customer) for customer in customers if customer.windows]
-        used = {
-            "makespan": self.objective == "makespan",
-            "split_service": self.split_service,
-            "several_depots": len(self.depots) > 1,
-            "depot_windows": any(depot.window != ALWAYS for depot in self.depots),
-            "windows": any(spans != (ALWAYS,) for spans in windows),
-            "several_windows": any(len(spans) > 1 for spans in windows),
-            "skills": any(customer.service_type is not None for customer in customers),
-            "regions": len({customer.region for customer in customers} - {None}) > 1,
-            "mixed_fleet": len(kinds) > 1,
-            "limited_fleet": any(kind.count is not None and kind.count < self._most_routes for kind in kinds),
-            "capacity": any(kind.capacity < math.inf for kind in kinds),
-            "home_depots": len(self.depots) > 1 and any(kind.depot is not None for kind in kinds),
-            "open_routes": any(not kind.returns for kind in kinds),
-            "max_duration": any(kind.max_duration < math.inf for kind in kinds),
-            "missing_arcs": any(m is not None and _has_gaps(m) for m in (self.distances, self.durations)),
-        }
-        return frozenset(name for name, holds in used.items() if holds)
+        from vrpfn.model._registry import REGISTRY  # its checks need this class
+
+        return frozenset(name for name, entry in REGISTRY.items() if entry.used(self))
 
     @property
     def _most_routes(self) -> float:
@@ -144,26 +199,86 @@ class Instance:
         home = self.vehicle_types[vehicle_type].depot
         return tuple(i for i, depot in enumerate(self.depots) if home in (None, depot.id))
 
-    def distance(self, origin: int, target: int) -> float:
-        """The distance from one place to another."""
-        if self.distances is not None:
-            return float(self.distances[origin, target])
+    def end_of(self, vehicle_type: int, depot: int) -> int | None:
+        """The depot at which a route from `depot` ends; `None` if it is open."""
+        kind = self.vehicle_types[vehicle_type]
+        if kind.end_depot is not None:
+            return self._depot_at[kind.end_depot]
+        return depot if kind.returns else None
+
+    def reload_depots_of(self, vehicle_type: int, depot: int) -> tuple[int, ...]:
+        """The depots at which a route from `depot` may reload; none if it makes one trip."""
+        kind = self.vehicle_types[vehicle_type]
+        if kind.max_trips == 1:
+            return ()
+        return (depot,) if kind.reload_depots is None else tuple(self._depot_at[name] for name in kind.reload_depots)
+
+    def distance(self, origin: int, target: int, *, vehicle_type: int | None = None) -> float:
+        """The distance from one place to another, by the profile of `vehicle_type` if it has one."""
+        if (matrix := self._roads[vehicle_type][0]) is not None:
+            return float(matrix[origin, target])
         return measure(self.metric, *self._points[origin], *self._points[target])
 
-    def duration(self, origin: int, target: int) -> float:
+    def duration(self, origin: int, target: int, *, vehicle_type: int | None = None) -> float:
         """The travel time from one place to another at speed 1."""
-        return self.distance(origin, target) if self.durations is None else float(self.durations[origin, target])
+        if (matrix := self._roads[vehicle_type][1]) is not None:
+            return float(matrix[origin, target])
+        return self.distance(origin, target, vehicle_type=vehicle_type)
 
-    def distance_matrix(self) -> Floats:
+    def distance_matrix(self, *, vehicle_type: int | None = None) -> Floats:
         """All distances, read-only. Coordinates are measured anew on each call, which takes quadratic memory."""
-        if self.distances is not None:
-            return self.distances
+        if (matrix := self._roads[vehicle_type][0]) is not None:
+            return matrix
         assert self.coordinates is not None
         return fields.locked(measure_many(self.metric, self.coordinates[:, None], self.coordinates[None]))
 
-    def duration_matrix(self) -> Floats:
+    def duration_matrix(self, *, vehicle_type: int | None = None) -> Floats:
         """All travel times at speed 1, read-only."""
-        return self.distance_matrix() if self.durations is None else self.durations
+        matrix = self._roads[vehicle_type][1]
+        return self.distance_matrix(vehicle_type=vehicle_type) if matrix is None else matrix
+
+    @cached_property
+    def _roads(self) -> dict[int | None, tuple[Floats | None, Floats | None]]:
+        """The given distances and durations of each vehicle type, and under `None` the instance's own."""
+        roads: dict[int | None, Any] = {None: (self.distances, self.durations)}
+        for at, kind in enumerate(self.vehicle_types):
+            profile = self.profiles.get(kind.profile or "", Profile())
+            distances = self.distances if profile.distances is None else profile.distances
+            roads[at] = distances, self.durations if profile.durations is None else profile.durations
+        return roads
+
+    @property
+    def _matrices(self) -> dict[str, Floats]:
+        """Every given matrix, by what a message calls it."""
+        owners: dict[str, Any] = {"": self} | {f"profile {name!r}: ": own for name, own in self.profiles.items()}
+        found = {at + name: getattr(own, name) for at, own in owners.items() for name in ("distances", "durations")}
+        return {name: matrix for name, matrix in found.items() if matrix is not None}
+
+    @cached_property
+    def _depot_at(self) -> dict[str, int]:
+        return {depot.id: at for at, depot in enumerate(self.depots)}
+
+    @cached_property
+    def _shipped(self) -> dict[int, int]:
+        """For each customer in a shipment, that shipment's position."""
+        return {customer: at for at, pair in enumerate(self.pairs) for customer in pair}
+
+    @cached_property
+    def _rule_inputs(self) -> list[tuple[list[Any], list[Any]]]:
+        return [rule_inputs(rule, self) for rule in self.own_rules]
+
+    @cached_property
+    def _flows(self) -> list[tuple[list[float], list[float], list[float]]]:
+        """For each dimension, what each customer gets, what it hands in, and what its shipment adds to the load."""
+        shipped: Any = np.zeros(self.deliveries.shape)
+        for (pickup, delivery), shipment in zip(self.pairs, self.shipments, strict=True):
+            shipped[pickup] = self.load_of(shipment.amount)
+            shipped[delivery] = -shipped[pickup]
+        return list(zip(self.deliveries.T.tolist(), self.pickups.T.tolist(), shipped.T.tolist(), strict=True))
+
+    @cached_property
+    def _demands(self) -> list[float]:
+        return self.demands.tolist()
 
     @cached_property
     def _points(self) -> list[Any]:
@@ -179,10 +294,6 @@ class Instance:
         return partial(Instance, **attrs.asdict(self, recurse=False)), ()
 
 
-def _has_gaps(matrix: Floats) -> bool:
-    return bool(np.isinf(matrix).sum() > np.isinf(matrix.diagonal()).sum())
-
-
 def _column(values: Any, name: str, count: int) -> tuple[Any, ...]:
     column = (None,) * count if values is None else fields.items(values, name)
     if len(column) != count:
@@ -193,38 +304,3 @@ def _column(values: Any, name: str, count: int) -> tuple[Any, ...]:
 def _as_windows(entry: Any) -> Any:
     parts = () if entry is None else fields.items(entry, "an entry of windows")
     return [parts] if parts and not isinstance(parts[0], Iterable) else parts
-
-
-def _check_ids(instance: Instance) -> None:
-    groups: dict[str, Any] = {
-        "depot": instance.depots,
-        "customer": instance.customers,
-        "vehicle type": instance.vehicle_types,
-    }
-    for noun, group in groups.items():
-        if not group and noun != "customer":
-            raise InputError(f"an instance needs at least one {noun}")
-        for name, times in Counter(record.id for record in group).most_common(1):
-            if times > 1:
-                raise InputError(f"{noun} id {name!r} is used {times} times")
-    depots = {depot.id for depot in instance.depots}
-    for kind in instance.vehicle_types:
-        if kind.depot is not None and kind.depot not in depots:
-            raise InputError(f"vehicle type {kind.id!r}: depot {kind.depot!r} is not the id of a depot")
-
-
-def _check_geometry(instance: Instance) -> None:
-    places: tuple[Depot | Customer, ...] = instance.depots + instance.customers
-    for name, matrix in (("distances", instance.distances), ("durations", instance.durations)):
-        if matrix is not None and len(matrix) != len(places):
-            raise InputError(f"{name} has {len(matrix)} rows, but there are {len(places)} places (depots, customers)")
-    for place in places:
-        fault = None
-        if (place.x is None) != (place.y is None):
-            fault = "x and y must be given together"
-        elif place.x is None or place.y is None:
-            fault = "x and y are needed when there is no distance matrix" if instance.distances is None else None
-        elif instance.metric == "haversine" and (abs(place.y) > 90 or abs(place.x) > 360):
-            fault = f"longitude (x) {place.x:g} and latitude (y) {place.y:g} are not a point on the globe"
-        if fault:
-            raise InputError(f"{type(place).__name__.lower()} {place.id!r}: {fault}")

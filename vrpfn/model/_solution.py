@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import attrs
@@ -39,10 +40,32 @@ def _numbers(values: Iterable[float] | None) -> tuple[float, ...] | None:
 
 
 @attrs.frozen(repr=False)
+class Reload:
+    """The end of one trip and the beginning of the next, at `depot`, after the route's first `position` customers.
+
+    >>> Route([2, 0, 1], reloads=[Reload(2, 0)]).trips
+    ((2, 0), (1,))
+    """
+
+    position: int = attrs.field(converter=_position)
+    depot: int = attrs.field(converter=_position)
+    start: float | None = fields.field(fields.real, default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"Reload({self.position}, {self.depot})"
+
+
+def _reloads(values: Iterable[Reload]) -> tuple[Reload, ...]:
+    return tuple(sorted(fields.records(Reload)(values, "reloads"), key=operator.attrgetter("position")))
+
+
+@attrs.frozen(repr=False)
 class Route:
     """One vehicle's customers in order. Customers, vehicle type and depot are positions in the instance.
 
-    With no `amounts`, each visit takes the whole demand. With no `starts`, the evaluator finds the times.
+    With no `amounts`, each visit takes the whole demand. With no `starts`, the evaluator finds the times, those of
+    `reloads` and `breaks` too. `breaks` are starts, in the order of the vehicle type's breaks. `label` is what a file
+    called the route.
 
     >>> Route([2, 0, 1], vehicle_type=1)
     Route((2, 0, 1), vehicle_type=1, depot=0)
@@ -53,8 +76,18 @@ class Route:
     depot: int = attrs.field(default=0, converter=_position, kw_only=True)
     amounts: tuple[float, ...] | None = attrs.field(default=None, converter=_numbers, kw_only=True)
     starts: tuple[float, ...] | None = attrs.field(default=None, converter=_numbers, kw_only=True)
+    reloads: tuple[Reload, ...] = attrs.field(default=(), converter=_reloads, kw_only=True)
+    breaks: tuple[float, ...] | None = attrs.field(default=None, converter=_numbers, kw_only=True)
+    label: str | None = attrs.field(default=None, kw_only=True, eq=False)
+
+    @property
+    def trips(self) -> tuple[tuple[int, ...], ...]:
+        """The customers of each trip."""
+        return tuple(self.customers[first:end] for first, end in trip_bounds(self))
 
     def __attrs_post_init__(self) -> None:
+        if self.reloads and self.reloads[-1].position > len(self.customers):
+            raise InputError(f"a route of {len(self.customers)} customers reloads after {self.reloads[-1].position}")
         for name, values in (("amounts", self.amounts), ("starts", self.starts)):
             if values is not None and len(values) != len(self.customers):
                 raise InputError(f"a route of {len(self.customers)} customers has {len(values)} {name}")
@@ -62,10 +95,17 @@ class Route:
     def __repr__(self) -> str:
         more = "" if len(self.customers) <= 12 else f" + {len(self.customers) - 12} more"
         amounts = f", amounts={self.amounts}" if self.amounts and not more else ""
-        return f"Route({self.customers[:12]}{more}, vehicle_type={self.vehicle_type}, depot={self.depot}{amounts})"
+        rest = amounts + (f", reloads={self.reloads}" if self.reloads and not more else "")
+        return f"Route({self.customers[:12]}{more}, vehicle_type={self.vehicle_type}, depot={self.depot}{rest})"
 
 
-def plain_route(customers: tuple[int, ...], vehicle_type: int, depot: int, amounts: tuple[float, ...] | None) -> Route:
+def plain_route(
+    customers: tuple[int, ...],
+    vehicle_type: int,
+    depot: int,
+    amounts: tuple[float, ...] | None,
+    reloads: tuple[Reload, ...] = (),
+) -> Route:
     """A route from values that are known to be valid, several times faster than the constructor."""
     route, put = object.__new__(Route), object.__setattr__
     put(route, "customers", customers)
@@ -73,6 +113,9 @@ def plain_route(customers: tuple[int, ...], vehicle_type: int, depot: int, amoun
     put(route, "depot", depot)
     put(route, "amounts", amounts)
     put(route, "starts", None)
+    put(route, "reloads", reloads)
+    put(route, "breaks", None)
+    put(route, "label", None)
     return route
 
 
@@ -112,7 +155,36 @@ class Solution:
 
 def amounts_of(instance: Instance, route: Route) -> tuple[float, ...]:
     """What each visit of the route delivers."""
-    return route.amounts or tuple(instance.customers[customer].demand for customer in route.customers)
+    return route.amounts or tuple(map(instance._demands.__getitem__, route.customers))
+
+
+def trip_bounds(route: Route) -> list[tuple[int, int]]:
+    """Where each trip begins and ends among the route's customers."""
+    return list(pairwise((0, *(reload.position for reload in route.reloads), len(route.customers))))
+
+
+def with_reloads(route: Route, of_visits: Iterable[Any], of_reloads: Iterable[Any]) -> list[Any]:
+    """A value for each visit and one for each reload, in the route's order."""
+    merged = list(of_visits)
+    for earlier, (reload, value) in enumerate(zip(route.reloads, of_reloads, strict=False)):
+        merged.insert(reload.position + earlier, value)
+    return merged
+
+
+def stops_of(instance: Instance, route: Route) -> list[int]:
+    """The places that a route passes, from its depot to where it ends, reloads included."""
+    depots, end = len(instance.depots), instance.end_of(route.vehicle_type, route.depot)
+    between = with_reloads(route, (depots + c for c in route.customers), (reload.depot for reload in route.reloads))
+    return [route.depot, *between] if end is None else [route.depot, *between, end]
+
+
+def keeping(route: Route, kept: Iterable[int]) -> Route:
+    """The route with only the visits at these rising positions, no times, and no trip that is then empty."""
+    at = list(kept)
+    ends = {sum(position < reload.position for position in at): reload.depot for reload in route.reloads}
+    reloads = tuple(Reload(position, depot) for position, depot in ends.items() if 0 < position < len(at))
+    amounts = route.amounts and tuple(route.amounts[position] for position in at)
+    return plain_route(tuple(route.customers[i] for i in at), route.vehicle_type, route.depot, amounts, reloads)
 
 
 def check_references(instance: Instance, solution: Solution) -> None:
@@ -121,7 +193,7 @@ def check_references(instance: Instance, solution: Solution) -> None:
         raise InputError(f"expected a Solution, not {solution!r:.60}")
     sizes = len(instance.customers), len(instance.vehicle_types), len(instance.depots)
     for number, route in enumerate(solution.routes, 1):
-        largest = max(route.customers), route.vehicle_type, route.depot
+        largest = max(route.customers), route.vehicle_type, max([route.depot, *(r.depot for r in route.reloads)])
         for noun, position, size in zip(("customer", "vehicle type", "depot"), largest, sizes, strict=True):
             if position >= size:
                 raise InputError(f"route {number} refers to {noun} {position}, but the instance has only {size}")

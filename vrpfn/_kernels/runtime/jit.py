@@ -10,8 +10,8 @@ from typing import Any, TypeVar, cast
 
 from numba.core import codegen, compiler, registry
 
-from vrpfn._kernels._cache import Cache
-from vrpfn._kernels._structs import numba_type
+from vrpfn._kernels.runtime.cache import Cache
+from vrpfn._kernels.runtime.structs import numba_type
 from vrpfn.model._clock import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])

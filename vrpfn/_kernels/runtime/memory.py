@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vrpfn._kernels._structs import layout
+from vrpfn._kernels.runtime.structs import layout
 
 address = ctypes.addressof
 

@@ -15,7 +15,7 @@ from typing import Any
 import numba
 from numba.core import caching
 
-_HERE = Path(__file__).parent
+_HERE = Path(__file__).parent.parent
 
 
 def _root() -> Path:
@@ -32,7 +32,7 @@ def _fingerprint(source: Path) -> str:
         path = waiting.pop()
         if path not in texts:
             texts[path] = path.read_text(encoding="utf-8")
-            modules = re.findall(r"^from vrpfn\.([\w.]+\._\w+) import", texts[path], re.MULTILINE)
+            modules = re.findall(r"^from vrpfn\.(_kernels\.\w+\.\w+|[\w.]*\._\w+) import", texts[path], re.MULTILINE)
             waiting += [_HERE.parent / f"{module.replace('.', '/')}.py" for module in modules]
     setting = numba.__version__, sys.version, numba.config.BOUNDSCHECK
     return hashlib.sha256(repr((setting, sorted(texts.values()))).encode()).hexdigest()[:16]
