@@ -25,7 +25,9 @@ def test_the_multi_depot_set_has_five_unlimited_types_and_keeps_the_duration_lim
     assert {(kind.count, kind.depot, kind.max_duration) for kind in fleet} == {(None, None, 200)}
 
 
-@pytest.mark.parametrize(("name", "cause"), [("golden", "the sets are golden-fixed"), ("solomon", "C101.txt was not found")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [("golden", "the sets are golden-fixed"), ("solomon", "C101.txt was not found")]
+)
 def test_an_unknown_set_or_a_wrong_folder_is_named(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         load(tmp_path, name)

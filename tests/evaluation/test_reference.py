@@ -4,11 +4,32 @@ import math
 
 import pytest
 
-from vrpfn import Customer, Depot, InputError, Instance, Route, Rule, Solution, VehicleType, evaluate, schedule
+from vrpfn import (
+    Break,
+    Customer,
+    Depot,
+    InputError,
+    Instance,
+    Reload,
+    Route,
+    Rule,
+    Shipment,
+    Solution,
+    VehicleType,
+    evaluate,
+    schedule,
+)
+from vrpfn.rules import route_rule
 
 POINTS = {"a": (0, 3), "b": (4, 3), "c": (4, 0)}
 ROUND = [Route([0, 1, 2])]  # reaches a at 3, b at 7, c at 10 and the depot at 14
 HALVES = [Route([0, 1], amounts=[2, 1]), Route([1, 2], amounts=[1, 2])]  # reach b at 7 and at 5
+TWICE = [Route([0, 1, 2], reloads=[Reload(1, 0)])]  # reloads at 6, and reaches b at 11, c at 14 and the depot at 18
+SHORT = route_rule(
+    visit=lambda vehicle, stop: 0.0,
+    join=lambda first, leg, second: first + leg.distance + second,
+    excess=lambda vehicle, length: length - 9,
+)
 
 
 def rectangle(*, van=None, window=None, a=None, b=None, c=None, **options):
@@ -83,6 +104,29 @@ BROKEN = [
     ),
     (Rule.DURATION, ROUND, {"van": {"max_duration": 10}}, (0, None, 4)),
     (Rule.DEPOT_WINDOW, ROUND, {"window": (2, 13)}, (0, None, 3)),
+    (Rule.CAPACITY, ROUND, {"van": {"capacity": 6}, "a": {"pickup": 3}}, (0, None, 1)),
+    (
+        Rule.CAPACITY,
+        ROUND,
+        {"dimensions": ["kg", "m3"], "van": {"capacity": {"m3": 1}}, "a": {"demand": {"m3": 3}}},
+        (0, None, 2),
+    ),
+    (Rule.SKILL, ROUND, {"b": {"skills": ["gas", "lift"]}, "van": {"skills": ["gas"]}}, (0, 1, 1)),
+    (Rule.SHIPMENT, [Route([0, 1])], {"shipments": [Shipment("a", "c", prize=1)]}, (0, 0, 1)),
+    (Rule.TRIPS, TWICE, {}, (0, None, 1)),
+    (Rule.RELOAD, TWICE, {"van": {"max_trips": 2, "reload_depots": ["port"]}}, (0, None, 1)),
+    (Rule.TIMING, [Route([0, 1, 2], starts=[3, 7, 10])], {"c": {"release": 2}}, (0, 0, 2)),
+    (Rule.GROUP, ROUND, {"a": {"group": "g"}, "c": {"group": "g"}}, (None, 2, 1)),
+    (Rule.SHIFT, ROUND, {"van": {"shift": (1, 13)}}, (0, None, 2)),
+    (
+        Rule.BREAK,
+        [Route([0, 1, 2], starts=[3, 7, 10], breaks=[20])],
+        {"van": {"breaks": [Break((0, 15), 1)]}},
+        (0, None, 5),
+    ),
+    (Rule.DISTANCE, ROUND, {"van": {"max_distance": 10}}, (0, None, 4)),
+    (Rule.STOPS, ROUND, {"van": {"max_stops": 2}}, (0, None, 1)),
+    (Rule.OWN, ROUND, {"own_rules": [SHORT]}, (0, None, 5)),
 ]
 
 

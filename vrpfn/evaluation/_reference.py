@@ -74,7 +74,10 @@ def _route_faults(
 ) -> list[Violation]:
     faults = (fault for entry in entries if entry.check_route for fault in entry.check_route(instance, route, report))
     name = instance.vehicle_types[route.vehicle_type].id
-    return [attrs.evolve(fault, message=f"route {route.label or at + 1} ({name}) {fault.message}", route=at) for fault in faults]
+    return [
+        attrs.evolve(fault, message=f"route {route.label or at + 1} ({name}) {fault.message}", route=at)
+        for fault in faults
+    ]
 
 
 def _prize(instance: Instance, customer: int) -> float:

@@ -17,7 +17,7 @@ from vrpfn.model import Instance, Route, Solution
 from vrpfn.model._fields import Window
 from vrpfn.model._records import useful_windows
 from vrpfn.model._solution import amounts_of, stops_of, with_reloads
-from vrpfn.model._tolerance import exceeds
+from vrpfn.model._tolerance import TOLERANCE, exceeds
 
 _MOST_AGREEMENTS = 512  # choices of common windows that are tried where breaks spoil the least one
 
@@ -126,12 +126,17 @@ def _least_times(longest: float, timing: Timing, spans: list[Windows]) -> Times:
     while not (times.late or math.isinf(times.finish)):
         if not exceeds(times.finish - (times.starts[0] - timing.legs[0]), longest):
             return times
-        previous, times = times, _run(times.finish - longest, timing, spans)
+        previous, times = times, _run(times.finish - longest + _margin(times.finish), timing, spans)
         if sum(times.windows) <= sum(previous.windows):  # so each further turn needs a later window somewhere
-            if not times.late and not exceeds(times.finish - longest, times.starts[0] - timing.legs[0]):
+            if not times.late and not exceeds(times.finish - (times.starts[0] - timing.legs[0]), longest):
                 return times
             break
     return earliest._replace(late=True)
+
+
+def _margin(clock: float) -> float:
+    """How much later to leave, on a clock so large that rounding alone could make a route last too long."""
+    return max(4 * math.ulp(clock) - TOLERANCE / 2, 0.0)
 
 
 def _run(clock: float, timing: Timing, spans: list[Windows]) -> Times:
@@ -192,7 +197,9 @@ def _chosen_times(instance: Instance, route: Route, timing: Timing, spans: list[
             arrival = max(arrival + rest.duration, clock) if label.stop else clock
             continue
         stop = stops[label.stop]
-        start = max(arrival, stop.windows[label.window].opens if label.stop else table.departure)
+        start = max(
+            arrival, stop.windows[label.window].opens if label.stop else table.departure + _margin(table.finish)
+        )
         if stop.works:
             starts.append(start)
             windows.append(label.window)

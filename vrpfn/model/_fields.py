@@ -44,6 +44,14 @@ def field(convert: Callable[[Any, str], Any], **options: Any) -> Any:
     return attrs.field(converter=attrs.Converter(run, takes_self=True, takes_field=True), **options)
 
 
+def widely_typed(record: type[Value]) -> type[Value]:
+    """Give a record with `init=False` its usual constructor. Type checkers see the wider one that it declares."""
+    constructor = record.__attrs_init__  # type: ignore[attr-defined]
+    constructor.__name__, constructor.__qualname__ = "__init__", f"{record.__name__}.__init__"
+    record.__init__ = constructor  # type: ignore[method-assign]
+    return record
+
+
 def real(value: Any, name: str) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputError(f"{name} must be a number, not {value!r:.40}")

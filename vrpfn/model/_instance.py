@@ -28,7 +28,8 @@ def _profile(value: Any, name: str) -> Profile:
     return value
 
 
-@attrs.frozen(repr=False, cache_hash=True)
+@fields.widely_typed
+@attrs.frozen(init=False, repr=False)
 class Instance:
     """A routing problem.
 
@@ -288,6 +289,15 @@ class Instance:
         sizes = {"depot": self.depots, "customer": self.customers, "vehicle type": self.vehicle_types}
         parts = ", ".join(f"{len(group)} {noun}{'s' * (len(group) != 1)}" for noun, group in sizes.items())
         return f"Instance({self.name!r}, {self.objective}, {parts})"
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(
+            (self.depots, self.customers, self.vehicle_types, self.objective, fields.matrix_key(self.distances))
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor locks the copy's arrays again.

@@ -24,7 +24,8 @@ def _short_repr(record: attrs.AttrsInstance) -> str:
     return f"{type(record).__name__}({stated[0][1]!r}{options})"
 
 
-@attrs.frozen(repr=False)
+@fields.widely_typed
+@attrs.frozen(init=False, repr=False)
 class Depot:
     """Where vehicles start: they leave no earlier than `window[0]` and finish no later than `window[1]`.
 
@@ -53,7 +54,8 @@ class Depot:
         ) -> None: ...
 
 
-@attrs.frozen(repr=False)
+@fields.widely_typed
+@attrs.frozen(init=False, repr=False)
 class Customer:
     """A place to serve. Service starts inside one of `windows`; with none, it starts at any time.
 
@@ -120,7 +122,8 @@ class Shipment:
     prize: float | None = field(fields.amount, default=None, kw_only=True)
 
 
-@attrs.frozen
+@fields.widely_typed
+@attrs.frozen(init=False)
 class Break:
     """A time in which a vehicle does not drive, serve or reload. It starts inside `window`.
 
@@ -136,7 +139,8 @@ class Break:
         def __init__(self, window: WindowLike, duration: float) -> None: ...
 
 
-@attrs.frozen(kw_only=True, repr=False)
+@fields.widely_typed
+@attrs.frozen(init=False, kw_only=True, repr=False)
 class Profile:
     """Matrices that replace the instance's own, for the vehicle types that name this profile.
 
@@ -158,7 +162,8 @@ class Profile:
         return partial(Profile, distances=self.distances, durations=self.durations), ()
 
 
-@attrs.frozen(repr=False)
+@fields.widely_typed
+@attrs.frozen(init=False, repr=False)
 class VehicleType:
     """A kind of vehicle. No `count` means any number; an infinite rate means able, with no time per amount.
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-from toolz import curry
 
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import workspace
 from vrpfn.model import Instance, Route, Solution, Tour
 from vrpfn.model._fields import Floats, Ints, within
 from vrpfn.model._solution import check_tour
+from vrpfn.split._curry import curry
 
 
 class _Arcs(NamedTuple):

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from toolz import curry
-
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import workspace
 from vrpfn.model import Instance, Solution
 from vrpfn.model._solution import check_tour
+from vrpfn.split._curry import curry
 from vrpfn.split._labels import makespan_split
 
 _STOPS_A_CALL = 200

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
-from vrpfn.evaluation._reference import _report, _route_faults
-from vrpfn.evaluation._schedule import find_starts, stops_of, timing_of
+from vrpfn.evaluation._reference import evaluate_route
+from vrpfn.evaluation._schedule import stops_of
 from vrpfn.model import Instance, Route, Solution, Tour, VehicleType
 from vrpfn.model._solution import check_tour
 from vrpfn.model._tolerance import exceeds
@@ -94,9 +94,7 @@ def _drivable(instance: Instance, route: Route) -> Route:
     kept = Route((), vehicle_type=route.vehicle_type, depot=route.depot)
     for size in range(1, len(route.customers) + 1):
         head = Route(route.customers[:size], vehicle_type=route.vehicle_type, depot=route.depot)
-        timing = timing_of(instance, head)
-        report = _report(instance, head, timing, find_starts(instance, Solution([head]), [timing])[0])
-        if not any(_route_faults(instance, 0, head, report)):
+        if not evaluate_route(instance, head)[1]:
             kept = head
         elif _gaps(instance, head) != [size]:
             break

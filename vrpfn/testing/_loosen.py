@@ -44,7 +44,7 @@ def _reopen(matrix: Floats | None, arcs: list[tuple[int, int]]) -> Floats | None
 def _make_time(instance: Instance, plan: Solution) -> Instance:
     kinds, depots, customers = list(instance.vehicle_types), list(instance.depots), list(instance.customers)
     for route in plan.routes:
-        legs, services = timing_of(instance, route)
+        _, legs, services, *_ = timing_of(instance, route)
         kind, depot = kinds[route.vehicle_type], depots[route.depot]
         time, starts = depot.window[0], []
         for c, leg, service in zip(route.customers, legs, services, strict=False):
