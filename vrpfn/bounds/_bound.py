@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vrpfn.bounds._network import Network
+from vrpfn.bounds._precision import rounding
 from vrpfn.model import Instance
 from vrpfn.model._fields import Floats, Ints
 from vrpfn.model._tables import InstanceTables, within
@@ -30,7 +31,9 @@ def lower_bound(instance: Instance) -> float:
     else:
         lengths = times if instance.durations is None else Network(instance, timed=False)
         bound = max(_by_trips(tables, lengths, able), _by_forest(tables, lengths, able, routes))
-    return float(bound) * (1 - 1e-12)  # sums in another order may differ in their last digits
+    if bound == math.inf:
+        return math.inf
+    return float(bound - rounding(instance, bound) - min(1e-12 * bound, TOLERANCE))  # for sums in another order
 
 
 def earliest_finishes(tables: InstanceTables, times: Network) -> Floats:

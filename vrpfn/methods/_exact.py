@@ -34,7 +34,7 @@ def exact(
     """
     effort = fields.whole(warm_up, "warm_up") * min(len(instance.customers), 100)
     most_routes = fields.whole(most_routes, "most_routes")
-    solves, first = Solves(stop), State.of(instance, start or Solution())
+    solves, first = Solves(instance, stop), State.of(instance, start or Solution())
 
     def run() -> Generator[State | None, None, None]:
         yield State(lower_bound=lower_bound(instance))

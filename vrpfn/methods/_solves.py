@@ -6,6 +6,8 @@ from contextlib import closing
 
 import attrs
 
+from vrpfn.bounds._precision import Precision
+from vrpfn.model import Instance
 from vrpfn.model._clock import now
 from vrpfn.search import State, Stop, iterations, seconds
 from vrpfn.search._stop import StopLike, as_stop
@@ -14,7 +16,8 @@ from vrpfn.search._stop import StopLike, as_stop
 class Solves:
     """The budget of one run of a method."""
 
-    def __init__(self, stop: StopLike | None) -> None:
+    def __init__(self, instance: Instance, stop: StopLike | None) -> None:
+        self.precision = Precision(instance)
         self._rule, self._began = as_stop((lambda state: False) if stop is None else stop), 0.0
         self.nodes = None if self._rule.iterations == math.inf else int(self._rule.iterations)
         self.budgeted = self.nodes is not None or self._rule.seconds < math.inf
@@ -43,7 +46,7 @@ class Solves:
             for found in news:
                 state = state if found is None else _merged(state, found)
                 best = state.objective if state.feasible else math.inf
-                if state.lower_bound is not None and state.lower_bound >= best * (1 - 1e-7):
+                if state.lower_bound is not None and state.lower_bound >= best - self.precision.at(best):
                     yield attrs.evolve(state, lower_bound=best)
                     return
                 yield state

@@ -57,7 +57,7 @@ def stepwise_mip(
     age, breaks, patience = fields.whole(age, "age"), fields.whole(breaks, "breaks"), fields.whole(patience, "patience")
     solve_seconds = fields.limit(solve_seconds, "solve_seconds")
     improve_seconds = fields.limit(improve_seconds, "improve_seconds")
-    solves, mend, first = Solves(stop), fields.flag(mend, "mend"), State.of(instance, start or Solution())
+    solves, mend, first = Solves(instance, stop), fields.flag(mend, "mend"), State.of(instance, start or Solution())
     order = priority_order(instance, Solution(), weights=weights)
     restricted = partial(extend, instance, breaks=breaks, gap=fields.amount(gap, "gap"))
 
@@ -99,7 +99,7 @@ def stepwise_mip(
             before = evaluate(instance, plan).makespan
             plan = yield from _solved(reroute(instance, plan, pairs[0], **limits(left(), 6)))
             yield (state := State.of(instance, plan))
-            idle = 0 if state.objective < before * (1 - 1e-6) else idle + 1
+            idle = 0 if state.objective < before - 10 * solves.precision.at(before) else idle + 1
         return plan
 
     def run() -> Generator[State | None, None, None]:

@@ -13,6 +13,7 @@ from vrpfn._kernels._step import Curried
 from vrpfn.evaluation import evaluate, schedule
 from vrpfn.evaluation._schedule import _first_open, timing_of
 from vrpfn.mip._highs import Budget, optimum
+from vrpfn.mip._model_time import ModelTime
 from vrpfn.mip._program import Program, unit_of
 from vrpfn.mip._progress import Progress, keeps_rules, offer
 from vrpfn.mip._windows import keep_windows
@@ -20,7 +21,7 @@ from vrpfn.model import Instance, Key, Route, Solution
 from vrpfn.model._fields import Floats, Ints, Window
 from vrpfn.model._records import useful_windows
 from vrpfn.model._solution import check_references
-from vrpfn.model._tables import TIME_RULES
+from vrpfn.model._tables import TIME_RULES, window_table
 from vrpfn.model._tolerance import LEAST_SHARE
 
 _NODES = 2000  # of the choice of windows, which is seldom more than a few
@@ -123,9 +124,10 @@ def _linked(
     program = Program()
     share = program.variables("share", len(customers), lower=LEAST_SHARE, upper=1.0)
     program.rows("serve", len(served), (1.0, share, row), lower=1.0, upper=1.0)
-    unit = unit_of(instance.demands[served].max())
     capacities = np.array([instance.vehicle_types[route.vehicle_type].capacity for route in routes])
-    program.rows("load", len(routes), (instance.demands[customers] / unit, share, route_of), upper=capacities / unit)
+    unit = np.array([unit_of(most) for most in np.bincount(route_of, instance.demands[customers]).tolist()])
+    loads = instance.demands[customers] / unit[route_of], share, route_of
+    program.rows("load", len(routes), loads, upper=capacities / unit)
     starts = None
     if instance.rules & TIME_RULES:
         spans = [(forced[c],) if c in forced else useful_windows(instance.customers[c]) for c in served.tolist()]
@@ -156,9 +158,15 @@ def _timed(
     work = np.concatenate([t.services for t in timings]) - setup
     opens, closes = np.array([instance.depots[route.depot].window for route in routes]).T
     longest = np.array([instance.vehicle_types[route.vehicle_type].max_duration for route in routes])
-    horizon = max(opens.max(), *(w[-1][0] for w in spans)) + max(sum(t.legs + t.services) for t in timings)
-    if horizon == math.inf:
+    busy = max(sum(t.legs + t.services) for t in timings)
+    if busy == math.inf:
         return None, None
+    windows = window_table(spans)
+    openings = np.append(opens, windows[0])
+    clock = ModelTime(openings, busy, longest)
+    opens, closes, floor, longest = clock.of(opens), clock.of(closes), clock.of(floor), clock.limits
+    horizon = clock.of(openings.max()) + busy
+    floor = min(max(floor, 0.0), horizon)
     unit, count = unit_of(horizon), len(routes)
     legs, back, setup, work = legs / unit, back / unit, setup / unit, work / unit
     last = np.cumsum([len(route.customers) for route in routes]) - 1
@@ -171,7 +179,7 @@ def _timed(
     program.rows("travel", len(inner), *travel, lower=setup[inner] + legs[inner + 1])
     program.rows("end", count, (1, finish), (-1, start[last]), (-work[last], share[last]), lower=setup[last] + back)
     program.rows("duration", count, (1, finish), (-1, start[first]), upper=longest / unit - legs[first])
-    keep_windows(program, start, row, spans, horizon, unit)
+    keep_windows(program, start, row, (clock.of(windows[0]), clock.of(windows[1])), horizon, unit)
     if instance.objective == "makespan":
         makespan = program.variables("makespan", 1, lower=floor / unit, cost=1.0)
         program.rows("longest", count, (1, makespan), (-1, finish), lower=0.0)
@@ -180,7 +188,7 @@ def _timed(
         program.upper[makespan], program.cost[makespan] = values[makespan] + 1e-7, count * 100.0
     program.cost[finish], program.cost[start] = 1.0, 1e-6  # the small weight keeps free starts early
     values = _values(program)
-    return values, None if values is None else values[start] * unit
+    return values, None if values is None else clock.real(values[start] * unit)
 
 
 def _values(program: Program) -> Floats | None:

@@ -106,18 +106,25 @@ def _finishes(tables: InstanceTables, timing: _Timing, pending: Ints, kind: Ints
     longest, leaves = tables.max_duration[kind], tables.depot_opens[depot]
     busy = np.add.reduceat(timing.leg + timing.service, timing.first) + back
     pending = pending[within(busy[pending], longest[pending])]
-    while len(pending):
+    # A later start gains only by cutting waits, which one round does, unless it misses a window and meets new waits.
+    later = np.add.reduceat((np.diff(tables.opens) > 0).sum(axis=1)[timing.customer], timing.first)
+    for _ in range(2 + int(later.max())):
+        if not len(pending):
+            break
         clock = leaves[pending]
         for position in range(timing.sizes[pending].max()):
             moving = np.flatnonzero(timing.sizes[pending] > position)
             at = timing.first[pending[moving]] + position
-            clock[moving] = tables.first_start(timing.customer[at], clock[moving] + timing.leg[at]) + timing.service[at]
+            starts = tables.first_start(timing.customer[at], clock[moving] + timing.leg[at])
+            if position == 0:
+                leaves[pending] = np.maximum(leaves[pending], starts - timing.leg[at])
+            clock[moving] = starts + timing.service[at]
         clock += back[pending]
         in_time = (clock < math.inf) & within(clock, tables.depot_closes[depot[pending]])
         pending, clock = pending[in_time], clock[in_time]
-        later = clock - longest[pending]
-        short = within(later, leaves[pending])
+        lost = np.spacing(clock) * (timing.sizes[pending] + 1)  # to rounding, on a clock that may read 1e12
+        short = within(clock - leaves[pending] - lost, longest[pending])
         finishes[pending[short]] = clock[short]
         pending = pending[~short]
-        leaves[pending] = later[~short]
+        leaves[pending] = clock[~short] - longest[pending]
     return finishes

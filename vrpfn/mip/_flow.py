@@ -13,12 +13,14 @@ from vrpfn.mip._flow_times import add_times
 from vrpfn.mip._graph import DEPOT, Graph, Task
 from vrpfn.mip._highs import Budget, optimum
 from vrpfn.mip._program import Program, unit_of
+from vrpfn.mip._timeline import Timeline
 from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints
-from vrpfn.model._tables import InstanceTables
+from vrpfn.model._tables import InstanceTables, widened
 from vrpfn.model._tolerance import TOLERANCE
 
 _TELLING = 1e-4  # a load or time above this part of its range cannot hide in the solver's tolerances
+_SLIGHT = 1e-6  # a load below this part of a capacity would only be noise to the solver, and is left out
 
 
 class Flow:
@@ -27,10 +29,11 @@ class Flow:
     def __init__(self, tables: InstanceTables, task: Task, *, optional: Ints | None = None, tie: float = 0.0) -> None:
         self.tables, self.task = tables, task
         self.graph, self.program = Graph(tables, task), Program()
+        self.timeline = Timeline(self.graph) if tables.timed else None
         self._add_routes()
         self._add_loads()
-        if tables.timed:
-            add_times(self.program, self.graph, self.arc, self.used, self.visit, self.share, tie)
+        if self.timeline:
+            add_times(self.program, self.graph, self.timeline, self.arc, self.used, self.visit, self.share, tie)
         self._add_service(np.zeros(0, dtype=np.int64) if optional is None else optional)
 
     def arcs_of(self, routes: list[tuple[int, Route]]) -> Any:
@@ -77,7 +80,7 @@ class Flow:
         costs = paid * tables.distance_cost[graph.kind[graph.arc_layer]] * graph.length  # (1)
         self.arc = program.variables("arc", len(costs), upper=1.0, cost=costs, integer=True)
         self.visit = program.variables("visit", nodes, upper=1.0, integer=True)
-        fixed = paid * tables.fixed_cost[graph.kind]
+        fixed = paid * tables.fixed_cost[graph.kind] * (np.bincount(graph.arc_layer, minlength=layers) > 0)
         self.used = program.variables("vehicles", layers, upper=vehicles[graph.crew], cost=fixed, integer=True)
         for name, ends in (("enter", graph.head), ("leave", graph.tail)):  # (2), (3) and (5)
             at = ends != DEPOT
@@ -106,15 +109,20 @@ class Flow:
         graph, tables = self.graph, self.tables
         demand, layers = tables.demand[graph.customer], len(graph.crew)
         capacity, total = tables.capacity[graph.kind], np.bincount(graph.layer, demand, layers)
-        loaded = capacity + TOLERANCE < total
-        unit = unit_of(capacity[loaded].max(initial=0.0))
+        loaded = widened(capacity) < total
+        if self.task.lenient:
+            whole = not (tables.divisible.any() or (demand % 1).any())  # whole numbers make for stronger cuts
+            capacity = np.floor(widened(capacity)) if whole else widened(capacity)
         room = np.where(loaded, capacity, 0.0)
-        self._carry("load", loaded, room / unit, demand / unit, self.share, graph.least * demand / unit)
+        unit = np.array([unit_of(size) for size in room.tolist()])
+        size = np.where(demand > _SLIGHT * room[graph.layer], demand / unit[graph.layer], 0.0)
+        self._carry("load", loaded, room / unit, size, self.share, graph.least * size)
 
-        telling = loaded[graph.layer] & (graph.least * demand > _TELLING * room.max(initial=0.0))
+        telling = loaded[graph.layer] & (graph.least * demand > _TELLING * room[graph.layer])
         loose = (graph.tail != DEPOT) & (graph.head != DEPOT) & ~telling[graph.tail] & ~telling[graph.head]
-        if tables.timed:
-            loose &= graph.time + (graph.setup + graph.least * graph.work)[graph.tail] <= _TELLING * graph.horizon
+        if self.timeline:
+            step = graph.time + (graph.setup + graph.least * graph.work)[graph.tail]
+            loose &= step <= _TELLING * self.timeline.horizon
         counted, ones = np.bincount(graph.arc_layer, loose, layers) > 0, np.ones(len(demand))
         self._carry("count", counted, np.bincount(graph.layer, minlength=layers).astype(float), ones, self.visit, ones)
 
@@ -136,8 +144,8 @@ class Flow:
     def _add_service(self, optional: Ints) -> None:
         graph, program, tables, needed = self.graph, self.program, self.tables, self.task.needed
         served, row = np.flatnonzero(needed), np.cumsum(needed > 0) - 1
-        if tables.instance.objective == "makespan":
-            price = 2 * graph.horizon + 1
+        if self.timeline and tables.instance.objective == "makespan":
+            price = 2 * self.timeline.horizon + self.timeline.unit
         else:
             price = program.cost.max(initial=0.0) * (len(graph.customer) + 2 * len(graph.crew)) + 1
         penalty = program.variables("penalty", len(optional), upper=1.0, cost=price, integer=True)  # Yakıcı 2016 (19)

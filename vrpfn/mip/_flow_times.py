@@ -5,14 +5,17 @@ import math
 import numpy as np
 
 from vrpfn.mip._graph import DEPOT, Graph
-from vrpfn.mip._program import Program, Term, unit_of
+from vrpfn.mip._program import Program, Term
+from vrpfn.mip._timeline import Timeline
 from vrpfn.mip._windows import keep_windows
 from vrpfn.model._fields import Ints
 
 
-def add_times(program: Program, graph: Graph, arc: Ints, used: Ints, visit: Ints, share: Ints, tie: float) -> None:
+def add_times(
+    program: Program, graph: Graph, timeline: Timeline, arc: Ints, used: Ints, visit: Ints, share: Ints, tie: float
+) -> None:
     """Add starts, windows, limits and the makespan, with a weight `tie` on the crews' mean finish."""
-    times = _Times(program, graph, arc, used, visit, share)
+    times = _Times(program, graph, timeline, arc, used, visit, share)
     times.add_travel()
     times.add_closing()
     times.add_durations()
@@ -23,15 +26,17 @@ def add_times(program: Program, graph: Graph, arc: Ints, used: Ints, visit: Ints
 class _Times:
     """The start of a node that is not visited is free, so it can rest at `earliest`."""
 
-    def __init__(self, program: Program, graph: Graph, arc: Ints, used: Ints, visit: Ints, share: Ints) -> None:
-        self.program, self.graph, self.tables = program, graph, graph.tables
+    def __init__(
+        self, program: Program, graph: Graph, timeline: Timeline, arc: Ints, used: Ints, visit: Ints, share: Ints
+    ) -> None:
+        self.program, self.graph, self.timeline = program, graph, timeline
         self.arc, self.used, self.visit, self.share = arc, used, visit, share
-        self.unit = unit = unit_of(graph.horizon)
+        self.unit = unit = timeline.unit
         self.setup, self.work, self.home, self.time = (
-            t / unit for t in (graph.setup, graph.work, graph.home, graph.time)
+            t / unit for t in (graph.setup, graph.work, timeline.home, graph.time)
         )
-        self.earliest, self.latest = graph.earliest / unit, graph.latest / unit
-        self.opens = self.tables.depot_opens[graph.depot] / unit
+        self.earliest, self.latest = timeline.earliest / unit, timeline.latest / unit
+        self.opens = timeline.depot_opens / unit
         self.start = program.variables("start", len(visit), lower=self.earliest, upper=self.latest)
         self.first = np.flatnonzero(graph.tail == DEPOT)
         self.inner = np.flatnonzero((graph.tail != DEPOT) & (graph.head != DEPOT))
@@ -39,8 +44,8 @@ class _Times:
     def add_travel(self) -> None:
         graph, start, first, inner = self.graph, self.start, self.first, self.inner
         served, customer = np.unique(graph.customer, return_inverse=True)
-        spans = [graph.task.spans[at] for at in served]
-        keep_windows(self.program, start, customer, spans, graph.horizon, self.unit, self.visit)
+        windows = self.timeline.opens[served], self.timeline.closes[served]
+        keep_windows(self.program, start, customer, windows, self.timeline.horizon, self.unit, self.visit)
         self.program.lower[start], self.program.upper[start] = self.earliest, self.latest
         head = graph.head[first]
         delay = np.maximum(self.opens[graph.arc_layer[first]] + self.time[first] - self.earliest[head], 0.0)
@@ -52,13 +57,13 @@ class _Times:
         self.program.rows("travel", len(inner), *terms, lower=gap - slack)  # (10)
 
     def add_closing(self) -> None:
-        closes = self.tables.depot_closes[self.graph.depot[self.graph.layer]] / self.unit
+        closes = self.timeline.depot_closes[self.graph.layer] / self.unit
         self._limit_finish("depot_closes", np.flatnonzero(closes < math.inf), closes)
 
     def add_durations(self) -> None:
         """Hand the time of leaving the depot along each route that has a limit."""
         graph, program = self.graph, self.program
-        longest = self.tables.max_duration[graph.kind] / self.unit
+        longest = self.timeline.longest / self.unit
         limited = longest < math.inf
         nodes, opens = np.flatnonzero(limited[graph.layer]), self.opens[graph.layer]
         left, last = np.zeros(len(opens), dtype=np.int64), np.maximum(self.latest, opens)
@@ -76,7 +81,7 @@ class _Times:
 
     def add_makespan(self, tie: float) -> None:
         graph, program, crews = self.graph, self.program, self.graph.task.crews
-        horizon, vehicles = graph.horizon / self.unit, np.array([crew.vehicles for crew in crews])
+        horizon, vehicles = self.timeline.horizon / self.unit, np.array([crew.vehicles for crew in crews])
         makespan = program.variables("makespan", 1, upper=horizon, cost=self.unit)  # (1)
         finish = program.variables("finish", len(crews), upper=horizon, cost=tie * self.unit / max(len(crews), 1))
         program.rows("longest", len(crews), (1, makespan), (-1, finish), lower=0.0)

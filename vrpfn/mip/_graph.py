@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpfn.bounds._network import Network
 from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints, Window
-from vrpfn.model._tables import InstanceTables, window_table, within
+from vrpfn.model._tables import InstanceTables, within
 from vrpfn.model._tolerance import LEAST_SHARE
 
 DEPOT = -1  # as the tail or head of an arc
@@ -35,7 +34,9 @@ class Task(NamedTuple):
     crews: Sequence[Crew]
     needed: Floats
     spans: Sequence[tuple[Window, ...]]
-    ceiling: float = math.inf  # on the makespan
+    ceiling: float = math.inf  # on the objective
+    lenient: bool = False  # whether limits are as wide as the rules' tolerance makes them, which a proof needs
+    plain_time: bool = False  # whether no idle time but the first is cut out
 
 
 def layers_of(tables: InstanceTables, crew: Crew) -> Iterator[tuple[int, Ints]]:
@@ -72,7 +73,7 @@ def seated(routes: Sequence[Route], crews: Sequence[Crew], first: int = 0) -> li
 
 
 class Graph:
-    """Arrays by layer, by node (a layer's customer) and by arc. Arcs that no feasible route can use are left out."""
+    """Arrays by layer, by node (a layer's customer) and by arc, without arcs that the rules or ceiling forbid."""
 
     def __init__(self, tables: InstanceTables, task: Task) -> None:
         self.tables, self.task = tables, task
@@ -97,9 +98,10 @@ class Graph:
         self._measure()
         load = np.append(self.least * tables.demand[self.customer], 0.0)
         fits = within(load[self.tail] + load[self.head], tables.capacity[self.kind[self.arc_layer]])
-        self._keep(fits & (self.length < math.inf))
-        if tables.timed:
-            self._bound_times()
+        self.keep(fits & (self.length < math.inf))
+        if tables.instance.objective == "cost":
+            kind = self.kind[self.arc_layer]
+            self.keep(tables.fixed_cost[kind] + tables.distance_cost[kind] * self.length <= task.ceiling * (1 + 1e-9))
 
     def keys(self, crews: Any, tails: Any, heads: Any) -> Ints:
         """A number for each arc of a crew between two customers, either of which may be `DEPOT`."""
@@ -118,44 +120,10 @@ class Graph:
         self.length, times = np.where(free, 0.0, tables.arcs(*ends))
         self.time = times / tables.speed[kind]
 
-    def _keep(self, arcs: Any) -> None:
+    def keep(self, arcs: Any) -> None:
+        """Drop all arcs but these."""
         self.tail, self.head, self.arc_layer = self.tail[arcs], self.head[arcs], self.arc_layer[arcs]
         self.length, self.time = self.length[arcs], self.time[arcs]
-
-    def _bound_times(self) -> None:
-        """Set `horizon`, and by node `earliest` and `latest` start and the least time `home`."""
-        tables, network = self.tables, Network(self.tables.instance, timed=True)
-        opens, closes = window_table(self.task.spans)
-        kind, depot = self.kind[self.layer], self.depot[self.layer]
-        out, self.home = np.zeros((2, len(self.customer)))
-        for at in np.unique(depot).tolist():
-            here = depot == at
-            out[here] = network.paths((at,))[self.customer[here]] / tables.speed[kind[here]]
-            here &= tables.returns[kind]
-            self.home[here] = network.paths((at,), back=True)[self.customer[here]] / tables.speed[kind[here]]
-
-        # The least schedule of a route waits for one opening and then never again.
-        entering = np.zeros(len(self.customer) + 1)
-        np.maximum.at(entering, self.head, self.time)
-        busy = np.bincount(self.layer, entering[:-1] + self.setup + self.work).max(initial=0.0) + entering[-1]
-        opening = max(tables.depot_opens.max(), opens[self.customer].max(initial=0.0))
-        self.horizon = min(opening + busy, self.task.ceiling * (1 + 1e-9))
-
-        service = self.setup + self.least * self.work
-        earliest = np.maximum(tables.depot_opens[depot] + out, opens[self.customer, 0])
-        latest = np.minimum(tables.depot_closes[depot], self.horizon) - service - self.home
-        latest = np.minimum(latest, closes[self.customer, -1])
-        usable = np.isfinite(latest) & within(earliest, np.where(np.isfinite(latest), latest, 0.0))
-        self.earliest = np.where(usable, earliest, opens[self.customer, 0])
-        self.latest, self.home = (
-            np.where(usable, np.maximum(latest, earliest), self.earliest),
-            np.where(usable, self.home, 0),
-        )
-        ready = np.where(
-            self.tail == DEPOT, tables.depot_opens[self.depot[self.arc_layer]], (earliest + service)[self.tail]
-        )
-        in_time = within(ready + self.time, np.append(self.latest, self.horizon)[self.head])
-        self._keep(in_time & np.append(usable, True)[self.tail] & np.append(usable, True)[self.head])
 
 
 def _joined(parts: Sequence[Any]) -> Ints:

@@ -21,13 +21,16 @@ from vrpfn.mip._program import Program, unit_of
 from vrpfn.model import _fields as fields
 from vrpfn.model._clock import now, off_the_clock
 from vrpfn.model._fields import Floats
+from vrpfn.model._tape import beyond_replay
 
 _HEARTBEAT = 0.25  # seconds between reports while nothing is found
+SOLVER_ERROR = 1e-7  # HiGHS's tolerances, which are absolute
+_LARGEST_COST = 1e7  # in the solver's unit; above it, rounding exceeds those tolerances
 _OPTIONS = {
     "threads": 1,
     "mip_rel_gap": 0.0,
-    "mip_abs_gap": 1e-7,
-    "mip_feasibility_tolerance": 1e-7,
+    "mip_abs_gap": SOLVER_ERROR,
+    "mip_feasibility_tolerance": SOLVER_ERROR,
     "mip_heuristic_run_feasibility_jump": False,  # it ignores the time limit
 }
 
@@ -56,11 +59,16 @@ class Budget(NamedTuple):
 
 
 class Found(NamedTuple):
-    """News from a solve: better values if there are any, and the proved bound, infinite if there is no solution."""
+    """News from a solve: better values if there are any, and the proved bound, infinite if there is no solution.
+
+    The solver overlooks differences in cost below `error`. A solve is `settled` if no limit cut it short.
+    """
 
     values: Floats | None = None
     bound: float = -math.inf
     duals: Floats | None = None
+    error: float = 0.0
+    settled: bool = False
 
 
 def search(
@@ -69,19 +77,24 @@ def search(
     *,
     start: Floats | None = None,
     watch: bool = False,
+    precision: float = math.inf,
     options: Mapping[str, Any] | None = None,
 ) -> Iterator[Found]:
     """Solve, with a report at each better solution, each heartbeat and the end.
 
-    With `watch`, heartbeats carry the current bound, at the price of a Python call at every node.
+    With `watch`, heartbeats carry the current bound, at the price of a Python call at every node. Costs are
+    counted in a unit that keeps the solver's error well below `precision`, if their range allows it.
     """
+    if budget.deadline < math.inf:
+        beyond_replay("it runs HiGHS under a time limit")
     if budget.seconds <= 0:
         return
     if not len(program.cost):
         holds = np.all(program.row_lower <= 0) and np.all(program.row_upper >= 0)
-        yield Found(np.zeros(0), 0.0, np.zeros(len(program.row_lower))) if holds else Found(bound=math.inf)
+        found = Found(np.zeros(0), 0.0, np.zeros(len(program.row_lower))) if holds else Found(bound=math.inf)
+        yield found._replace(settled=True)
         return
-    unit = unit_of(float(np.abs(program.cost).max()))
+    unit = _cost_unit(float(np.abs(program.cost).max()), precision)
     highs = load(program, unit)
     limits = {"time_limit": max(budget.seconds, 0.0), "mip_max_nodes": _most_nodes(budget)}
     for name, value in {**_OPTIONS, **limits, **(options or {})}.items():
@@ -123,17 +136,17 @@ def search(
                 item = news.get(timeout=_HEARTBEAT)
             if isinstance(item, Exception):
                 raise item
-            yield item[0]
+            yield item[0]._replace(error=SOLVER_ERROR * unit * bool(program.cost.any()))
             if item[1]:
                 return
     finally:
         cancel(2 * _HEARTBEAT)
 
 
-def optimum(program: Program, budget: Budget, **options: Any) -> Found:
+def optimum(program: Program, budget: Budget, *, precision: float = math.inf, **options: Any) -> Found:
     """The last report of a solve that is not watched."""
     last = Found()
-    for found in search(program, budget, options=options):
+    for found in search(program, budget, precision=precision, options=options):
         last = found if found.values is not None else found._replace(values=last.values)
     return last
 
@@ -152,15 +165,22 @@ def load(program: Program, unit: float = 1.0) -> Any:
     return highs
 
 
+def _cost_unit(largest: float, precision: float) -> float:
+    unit = unit_of(largest)
+    if SOLVER_ERROR * unit <= precision / 4 or largest == 0:
+        return unit
+    return 2.0 ** math.floor(math.log2(max(precision / (16 * SOLVER_ERROR), largest / _LARGEST_COST)))
+
+
 def _result(highs: Any, program: Program, unit: float) -> Found:
     status, info, solution = highs.getModelStatus().name, highs.getInfo(), highs.getSolution()
     if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # no program here is unbounded
-        return Found(bound=math.inf)
+        return Found(bound=math.inf, settled=True)
     feasible = status == "kOptimal" or info.primal_solution_status == 2
     values = np.array(solution.col_value) if feasible else None
     if program.integer.any():
         sound = status in ("kOptimal", "kTimeLimit", "kSolutionLimit")
-        return Found(values, info.mip_dual_bound * unit if sound else -math.inf)
+        return Found(values, info.mip_dual_bound * unit if sound else -math.inf, settled=status == "kOptimal")
     duals = np.array(solution.row_dual) * unit if solution.dual_valid else None
     return Found(values, info.objective_function_value * unit if status == "kOptimal" else -math.inf, duals)
 

@@ -11,11 +11,14 @@ import numpy as np
 from toolz import last
 
 from vrpfn._kernels._step import engine
+from vrpfn.bounds._precision import Precision
+from vrpfn.evaluation import evaluate
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._columns import Columns, cheapest, price
 from vrpfn.mip._highs import Budget, optimum, search
-from vrpfn.mip._progress import Progress, bounded, offer
+from vrpfn.mip._progress import COSTS_TOO_WIDE, TOO_NEAR_A_LIMIT, Progress, admit_no_proof, bounded, offer
 from vrpfn.mip._relaxation import partition_program, reduced_costs
+from vrpfn.mip._replayed import plan_in_time
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
@@ -24,6 +27,7 @@ from vrpfn.model._tables import InstanceTables
 _FIRST_COLUMNS = 300  # HiGHS settles so few at its root, and each better plan then rules out more of the rest
 _DIVING_TURNS = 100  # of about 15 ms, where neither time nor nodes are limited
 _MOST_VISITS = 80_000  # in a relaxation that need not prove anything; its time grows with about their square
+_DEAR = 1e4  # times a bound on the optimum: dearer columns would swamp the rest, and wait until they may be needed
 _OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 
@@ -46,7 +50,7 @@ def recombine(
     >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
     (0, 1, 2)
     """
-    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), columns).stream()).solution
+    return _best(instance, pool, start, seconds, nodes, columns)
 
 
 def cover(
@@ -65,7 +69,7 @@ def cover(
     >>> [route.customers for route in cover(instance, RoutePool([Route([0, 1]), Route([0, 2])])).routes]
     [(1,), (0, 2)]
     """
-    return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), None, overlap=True).stream()).solution
+    return _best(instance, pool, start, seconds, nodes, None, overlap=True)
 
 
 def solve_partition(
@@ -83,7 +87,23 @@ def solve_partition(
     >>> end.objective, end.finished
     (20.0, True)
     """
-    return _Choice(instance, pool, start, Budget.of(seconds, nodes), None).stream()
+    return _Choice(instance, pool, start, Budget.of(seconds, nodes), None).proof()
+
+
+def _best(
+    instance: Instance,
+    pool: RoutePool,
+    start: Solution | None,
+    seconds: float,
+    nodes: int | None,
+    most: int | None,
+    *,
+    overlap: bool = False,
+) -> Solution | None:
+    def find() -> Solution | None:
+        return last(_Choice(instance, pool, start, Budget.of(seconds, nodes), most, overlap=overlap).stream()).solution
+
+    return plan_in_time(find, start, seconds)
 
 
 class _Choice:
@@ -103,6 +123,8 @@ class _Choice:
             raise InputError(f"expected a RoutePool, not {pool!r:.60}")
         self.instance, self.budget, self.overlap = instance, budget, overlap
         self.tables, self.best = InstanceTables(instance), offer(instance, Progress(), start)
+        self.precision = Precision(instance)
+        self.doubt: str | None = None  # why the last solve proved less than it found
         seeds = start.routes if start else ()
         self.routes = [route for route in seeds + pool.routes if route.customers]
         self.most = len(self.routes) if most is None else fields.whole(most, "columns")
@@ -113,14 +135,39 @@ class _Choice:
         self.incumbent: Ints = np.arange(len(seeds) if self.best.solution else 0)  # positions in `routes`
         priced = price(self.tables, self.routes)
         kept = np.union1d(cheapest(self.tables, priced), self.incumbent)
-        self.columns = priced.only(kept[priced.price[kept] <= min(self.best.objective * (1 + 1e-9), 1e300)])
+        self.columns = priced.only(kept[priced.price[kept] <= min(self._above(self.best.objective), 1e300)])
 
     def stream(self) -> Iterator[Progress]:
         yield self.best
-        for bound in self._least_makespan() if self.instance.objective == "makespan" else self._least_sum(self.columns):
+        for bound in self._least_makespan() if self.instance.objective == "makespan" else self._least_cost():
             self.best = bounded(self.best, bound)
             yield self.best
         yield self.best
+
+    def proof(self) -> Iterator[Progress]:
+        yield from self.stream()
+        if self.doubt and not self.best.finished:
+            admit_no_proof(self.doubt)
+
+    def _above(self, value: float) -> float:
+        return value + self.precision.at(value) / 2
+
+    def _below(self, value: float) -> float:
+        """A bound this near to a value proves it."""
+        return value - self.precision.at(value) / 2
+
+    def _least_cost(self) -> Iterator[float]:
+        """Each round takes in the cheapest column that the last one left out, so the rounds end."""
+        prices, least = self.columns.price, np.full(len(self.tables.demand), math.inf)
+        np.minimum.at(least, self.columns.customer, prices[self.columns.column])
+        beyond = least.max(initial=0.0)
+        for _ in range(len(prices) + 1):
+            limit = _DEAR * beyond
+            beyond = prices[prices > limit].min(initial=math.inf)
+            for bound in self._least_sum(self._by(limit)):
+                yield min(bound, beyond)
+            if beyond >= self.best.objective or self.budget.seconds <= 0:
+                return
 
     def _least_makespan(self) -> Iterator[float]:
         """Bisect for the least finish at which the routes that end by then make a plan; then save total time."""
@@ -128,7 +175,7 @@ class _Choice:
         bounds = np.append(levels, math.inf)
         proved = low = 0
         for relaxed in (True, False):
-            high, first = int(np.searchsorted(levels, self.best.objective * (1 - 1e-9))), True
+            high, first = int(np.searchsorted(levels, self._below(self.best.objective))), True
             while low < high and self.budget.seconds > 0:
                 # The relaxation's level is often the answer, so the integer search tries that first.
                 middle = low if first and not relaxed else (low + high) // 2
@@ -139,17 +186,20 @@ class _Choice:
                 else:
                     for bound in self._least_sum(columns, self.budget.share(0.4), any_plan=True):  # noqa: B007
                         yield bounds[proved]
-                if bound < math.inf and (relaxed or self.best.objective <= levels[middle] * (1 + 1e-9)):
-                    high = middle if relaxed else int(np.searchsorted(levels, self.best.objective * (1 - 1e-9)))
+                if bound < math.inf and (relaxed or self._below(self.best.objective) <= levels[middle]):
+                    high = min(middle, int(np.searchsorted(levels, self._below(self.best.objective))))
                 else:
                     low, proved = middle + 1, middle + 1 if bound == math.inf else proved
                 yield bounds[proved]
         if self.best.solution:
-            yield from (bounds[proved] for _ in self._least_sum(self._by(self.best.objective * (1 + 1e-9))))
+            yield from (
+                bounds[proved]
+                for _ in self._least_sum(self._by(self.best.objective + self.precision.noise(self.best.objective)))
+            )
         yield bounds[proved]
 
-    def _by(self, finish: float) -> Columns:
-        return self.columns.only(np.flatnonzero(self.columns.price <= finish))
+    def _by(self, price: float) -> Columns:
+        return self.columns.only(np.flatnonzero(self.columns.price <= price))
 
     def _least_sum(self, columns: Columns, budget: Budget | None = None, *, any_plan: bool = False) -> Iterator[float]:
         """Minimise the sum of prices over ever more columns, by reduced cost; yields bounds on that sum."""
@@ -166,20 +216,22 @@ class _Choice:
             settled = yield from self._dive(columns, floor, extra, order, budget.share(0.5 if self.most else 1.0))
             if settled or not self.most:
                 return
-        while floor < (ceiling := self._sum_of_incumbent(columns)) * (1 - 1e-9):
+        while floor < self._below(ceiling := self._sum_of_incumbent(columns)):
             useful = order[floor + extra[order] <= ceiling]
             beyond = floor + extra[useful[size]] if len(useful) > size else ceiling  # the least with a dropped column
             core = columns.only(np.union1d(useful[:size], np.flatnonzero(np.isin(columns.source, self.incumbent))))
             start = np.isin(core.source, self.incumbent).astype(float) if ceiling < math.inf else None
             options = {**_OPTIONS, "mip_max_improving_sols": 1} if any_plan else _OPTIONS
-            bound = floor
-            for found in search(
-                partition_program(self.tables, core, self.overlap), budget, start=start, options=options
-            ):
+            bound, program = floor, partition_program(self.tables, core, self.overlap)
+            wanted = self.precision.at(max(abs(floor), core.price.min(initial=0.0))) or math.inf
+            for found in search(program, budget, start=start, precision=wanted, options=options):
                 if found.values is not None:
                     self._take(core, found.values)
-                yield (bound := max(bound, min(found.bound, beyond)))
-            stalled = bound < beyond * (1 - 1e-9) or (any_plan and self._sum_of_incumbent(columns) < math.inf)
+                trusted = self.precision.discounted(found.bound, found.error)
+                if found.settled and trusted < math.inf and not self.doubt:
+                    self.doubt = COSTS_TOO_WIDE if trusted < found.bound else None
+                yield (bound := max(bound, min(trusted, beyond)))
+            stalled = bound < self._below(beyond) or (any_plan and self._sum_of_incumbent(columns) < math.inf)
             if stalled or size >= min(len(useful), self.most):
                 return
             size = min(2 * size, self.most)
@@ -223,6 +275,8 @@ class _Choice:
         better = offer(self.instance, self.best, plan)
         if better is not self.best:
             self.best, self.incumbent = better, chosen
+        elif not evaluate(self.instance, plan).feasible:
+            self.doubt = TOO_NEAR_A_LIMIT
 
 
 def _without_double_visits(tables: InstanceTables, routes: Sequence[Route]) -> list[Route]:

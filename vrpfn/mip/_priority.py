@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vrpfn.bounds._precision import Precision
 from vrpfn.evaluation import evaluate
 from vrpfn.mip._append import idle_vehicles
 from vrpfn.model import InputError, Instance, Key, Route, Solution, Tour
@@ -66,7 +67,8 @@ def longest_and_shortest(key: Key, instance: Instance, solution: Solution) -> tu
     timed = [(0.0, route) for route in idle_vehicles(instance, solution, 1)]
     timed += zip((figures.finish for figures in report.routes), solution.routes, strict=True)
     timed.sort(key=lambda entry: entry[0])
-    longest = [route for finish, route in timed if route.customers and finish >= report.makespan * (1 - 1e-6)]
+    last = report.makespan - 10 * Precision(instance).at(report.makespan)
+    longest = [route for finish, route in timed if route.customers and finish >= last]
     lacking, shortest = {customer for route in longest for customer in route.customers}, []
     for finish, route in timed:
         if lacking:

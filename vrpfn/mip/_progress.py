@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import logging
 import math
 
 import attrs
 
+from vrpfn.bounds._precision import Precision
 from vrpfn.evaluation import Evaluation, Rule, evaluate
 from vrpfn.model import Instance, Solution
+
+COSTS_TOO_WIDE = "some costs or times are so large that the solver cannot tell the ordinary ones apart beside them"
+TOO_NEAR_A_LIMIT = "a better plan meets or breaks a limit by less than the solver can tell"
 
 
 @attrs.frozen(kw_only=True)
@@ -22,6 +27,7 @@ class Progress:
     objective: float = math.inf
     lower_bound: float = 0.0
     _total_time: float = attrs.field(default=math.inf, repr=False)
+    _precision: float = attrs.field(default=0.0, repr=False)  # how near to `objective` a bound must come
 
     @property
     def finished(self) -> bool:
@@ -36,21 +42,32 @@ def offer(instance: Instance, progress: Progress, solution: Solution | None, *, 
     report = evaluate(instance, solution)
     if not (keeps_rules(report) if partial else report.feasible):
         return progress
-    if math.isclose(report.objective, progress.objective, rel_tol=1e-11):
+    precision = Precision(instance)
+    if abs(report.objective - progress.objective) <= precision.noise(report.objective):
         better = instance.objective == "makespan" and report.total_time < progress._total_time * (1 - 1e-11)
     else:
         better = report.objective < progress.objective
     if not better:
         return progress
-    found = Progress(solution=solution, objective=report.objective, total_time=report.total_time)
+    found = Progress(
+        solution=solution,
+        objective=report.objective,
+        total_time=report.total_time,
+        precision=precision.at(report.objective),
+    )
     return bounded(found, progress.lower_bound)
 
 
 def bounded(progress: Progress, bound: float) -> Progress:
-    """Raise the bound. One that comes within the solver's precision of the objective proves it."""
+    """Raise the bound. One that comes near enough to the objective proves it."""
     bound = max(float(bound), progress.lower_bound)
-    proved = bound >= progress.objective * (1 - 1e-7)
+    proved = bound >= progress.objective - progress._precision
     return attrs.evolve(progress, lower_bound=progress.objective if proved else bound)
+
+
+def admit_no_proof(reason: str) -> None:
+    """Tell the user why a solve that ran to its end has proved nothing."""
+    logging.getLogger("vrpfn").warning("no proof is claimed: %s", reason)
 
 
 def keeps_rules(report: Evaluation) -> bool:

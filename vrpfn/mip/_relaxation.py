@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from vrpfn.mip._columns import Columns, cheapest, price
-from vrpfn.mip._highs import Budget, Found, optimum
+from vrpfn.mip._highs import Budget, Found
 from vrpfn.mip._program import Program
+from vrpfn.mip._replayed import optimum_in_time
 from vrpfn.model import InputError, Instance, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
@@ -42,7 +43,7 @@ def sift(
     for _ in range(_SIFTINGS):
         active = np.union1d(order[:size], always)
         program = partition_program(tables, columns.only(active), False, integer=False)
-        relaxed = optimum(program, budget, presolve="off")
+        relaxed = optimum_in_time(program, budget, presolve="off")
         if relaxed.values is None or not abs(relaxed.bound) < math.inf:
             break
         reduced = reduced_costs(program, columns, relaxed)[1]

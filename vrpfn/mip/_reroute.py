@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
+from vrpfn.bounds._precision import Precision
 from vrpfn.evaluation import Evaluation, evaluate
 from vrpfn.evaluation._schedule import _first_open
 from vrpfn.mip._append import idle_vehicles
@@ -64,19 +65,21 @@ def reroute(
             return (sum(route.cost for route in reports),)
         return max((route.finish for route in reports), default=0.0), sum(route.finish for route in reports)
 
+    precision = Precision(instance)
+
     def stream() -> Iterator[Solution]:
         best, value = solution, worth(solution, report, chosen)
         yield best
         if not needed.any() or budget.seconds <= 0 or count_arcs(tables, crews) > MOST_ARCS:
             return
         spans = settled_windows(tables, solution, report, set(others.giant_tour))  # (21)
-        flow = Flow(tables, Task(crews, needed, spans, value[0] if len(value) > 1 else math.inf), tie=TIE)
+        flow = Flow(tables, Task(crews, needed, spans, value[0]), tie=TIE)
         start = flow.values_of([(at, route) for at, route in enumerate(chosen) if route.customers], budget)
         for found in search(flow.program, budget, start=start, options={"mip_rel_gap": gap}):
             if found.values is not None:
                 own = flow.routes_of(found.values)
                 outcome = evaluate(instance, plan := Solution([*others.routes, *own]))
-                if keeps_rules(outcome) and _clearly_less(new := worth(plan, outcome, own), value):
+                if keeps_rules(outcome) and _clearly_less(new := worth(plan, outcome, own), value, precision):
                     best, value = plan, new
             yield best
 
@@ -92,8 +95,9 @@ def sound_report(instance: Instance, solution: Solution) -> Evaluation:
     return report
 
 
-def _clearly_less(new: tuple[float, ...], old: tuple[float, ...]) -> bool:
-    return new[0] < old[0] * (1 - 1e-6) or (new[0] <= old[0] * (1 + 1e-12) and new[-1] < old[-1] * (1 - 1e-6))
+def _clearly_less(new: tuple[float, ...], old: tuple[float, ...], precision: Precision) -> bool:
+    first, last = (new[at] < old[at] - 10 * precision.at(old[at]) for at in (0, -1))
+    return first or (last and new[0] <= old[0] + precision.noise(old[0]))
 
 
 def settled_windows(

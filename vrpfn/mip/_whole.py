@@ -10,18 +10,22 @@ from pathlib import Path
 
 import numpy as np
 
-from vrpfn.bounds._bound import trip_costs
+from vrpfn.bounds._bound import lower_bound, trip_costs
 from vrpfn.bounds._network import Network
-from vrpfn.evaluation import evaluate
+from vrpfn.bounds._precision import Precision, resolution, typical_leg
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._flow import Flow
 from vrpfn.mip._graph import MOST_ARCS, Crew, Task, count_arcs, seated
-from vrpfn.mip._highs import Budget, load, search
-from vrpfn.mip._progress import Progress, bounded, offer
+from vrpfn.mip._highs import SOLVER_ERROR, Budget, Found, load, search
+from vrpfn.mip._progress import COSTS_TOO_WIDE, TOO_NEAR_A_LIMIT, Progress, admit_no_proof, bounded, offer
 from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model._fields import Floats
-from vrpfn.model._tables import InstanceTables
+from vrpfn.model._tables import InstanceTables, widened
 from vrpfn.model._tolerance import TOLERANCE
+
+_REACH = 1000  # how far above the quick bound a first model looks: times that bound, or typical legs a customer
+_OPTIONS = {"mip_allow_restart": False}  # after a restart, HiGHS can cut off the optimum of a well-scaled flow model
+_MODELS = 3  # within that reach; beyond it; and below the plan found there
 
 
 def model_fits(instance: Instance) -> bool:
@@ -60,8 +64,11 @@ def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(f"{path}: a model is written as .mps or .lp, not as {path.suffix or 'a file with no suffix'}")
     _check_size(instance)
-    program = _model(InstanceTables(instance), Progress())[0].program
-    highs = load(program)
+    tables = InstanceTables(instance)
+    crews = _enough_crews(tables, Progress())[0]
+    flow = Flow(tables, Task(crews, np.ones(len(tables.demand)), tables.windows, plain_time=True))
+    program, highs = flow.program, load(flow.program)
+    highs.changeObjectiveOffset(_objective(flow, 0.0))
     for give, blocks in ((highs.passColName, program.variable_blocks), (highs.passRowName, program.row_blocks)):
         for at, name in enumerate(f"{block}_{number}" for block, count in blocks for number in range(count)):
             give(at, name)
@@ -84,20 +91,72 @@ def _stream(instance: Instance, best: Progress, budget: Budget) -> Iterator[Prog
     yield best
     if best.finished or budget.seconds <= 0:
         return
-    flow, beyond = _model(InstanceTables(instance), best)
-    start = flow.values_of(seated(best.solution.routes, flow.task.crews), budget) if best.solution else None
-    for found in search(flow.program, budget, start=start, watch=True):
-        if found.values is not None:
-            plan = Solution(flow.routes_of(found.values))
-            best = offer(instance, best, best_amounts(instance, plan) if instance.split_service else plan)
-        # A model that excludes a feasible start has met the limits of its precision, and proves nothing.
-        if best.solution is None or found.bound <= best.objective * (1 + 1e-5) + TOLERANCE:
-            best = bounded(best, min(found.bound, beyond))
-        yield best
+    tables, precision, floor = InstanceTables(instance), Precision(instance), lower_bound(instance)
+    # One prohibitive arc or vehicle would swamp all other numbers, so a model holds only what its ceiling allows.
+    reach = _REACH * (precision.leg * len(tables.demand) if instance.objective == "makespan" else floor)
+    ceiling, doubt = min(best.objective, floor + (reach or precision.leg)), None
+    for _ in range(_MODELS):
+        crews, beyond = _enough_crews(tables, best)
+        flow = Flow(tables, Task(crews, np.ones(len(tables.demand)), tables.windows, ceiling, _lenient(tables)))
+        start = None
+        if best.solution and best.objective <= ceiling:
+            start = flow.values_of(seated(best.solution.routes, crews), budget)
+        found, bound, wanted = Found(), -math.inf, precision.at(floor or min(ceiling, precision.leg))
+        for found in search(flow.program, budget, start=start, watch=True, precision=wanted, options=_OPTIONS):
+            if found.values is not None:
+                best = _offered(instance, best, Solution(flow.routes_of(found.values)))
+            bound, doubt = _trusted(flow, found, precision)
+            bound = min(bound, beyond, ceiling if ceiling < best.objective else math.inf)
+            # A model that excludes a feasible plan has met the limits of its precision, and proves nothing.
+            if bound <= best.objective + 100 * precision.at(best.objective):
+                best = bounded(best, bound)
+            yield best
+        if best.finished or budget.seconds <= 0:
+            return
+        if ceiling == best.objective or not (doubt or bound >= ceiling):
+            break
+        ceiling = best.objective
+    if found.settled and bound >= beyond:
+        admit_no_proof("a plan may gain from more vehicles than the model can hold; give each vehicle type a count")
+    elif found.settled:
+        admit_no_proof(doubt or TOO_NEAR_A_LIMIT)
 
 
-def _model(tables: InstanceTables, best: Progress) -> tuple[Flow, float]:
-    """The model, and a bound on the plans that it leaves out by having too few copies of some vehicle."""
+def _offered(instance: Instance, best: Progress, plan: Solution) -> Progress:
+    better = offer(instance, best, best_amounts(instance, plan)) if instance.split_service else best
+    return offer(instance, best, plan) if better is best else better
+
+
+def _objective(flow: Flow, value: float) -> float:
+    """The instance's objective for this value of the model's."""
+    if flow.timeline and flow.tables.instance.objective == "makespan":
+        return float(flow.timeline.clock.real(value))
+    return value
+
+
+def _trusted(flow: Flow, found: Found, precision: Precision) -> tuple[float, str | None]:
+    """As much of the solver's bound as the numbers can carry and, if that is not all, why."""
+    if flow.timeline and not flow.timeline.sharp:
+        return -math.inf, "the times span too wide a range for the solver to tell an ordinary leg from nothing"
+    bound, error = _objective(flow, found.bound), found.error
+    if flow.timeline and flow.tables.instance.objective == "makespan":
+        error = SOLVER_ERROR * flow.timeline.unit
+    trusted = precision.discounted(bound, error)
+    return trusted, None if trusted == bound else COSTS_TOO_WIDE
+
+
+def _lenient(tables: InstanceTables) -> bool:
+    """Whether to widen limits by the rules' tolerance. Shared amounts would use it up to gain next to nothing."""
+    if not (tables.divisible.any() and tables.instance.objective == "makespan"):
+        return True
+    closes = np.concatenate([tables.closes.ravel(), tables.depot_closes, tables.max_duration])
+    closes, leg = closes[closes < math.inf], typical_leg(tables.instance, timed=True)
+    coarse_times = (widened(closes) - closes >= resolution(leg) * (1 - 1e-6)).any()
+    return bool(coarse_times or resolution(tables.capacity.min()) == TOLERANCE)
+
+
+def _enough_crews(tables: InstanceTables, best: Progress) -> tuple[list[Crew], float]:
+    """The crews, and a bound on the plans that they leave out by having too few copies of some vehicle."""
     instance, copies, beyond = tables.instance, _fewest_copies(tables), math.inf
     if tables.divisible.any():
         in_use = [route.vehicle_type for route in best.solution.routes] if best.solution else []
@@ -112,11 +171,7 @@ def _model(tables: InstanceTables, best: Progress) -> tuple[Flow, float]:
             wanted = np.minimum(wanted, np.floor((wanted + copies) / 2))
         copies = np.maximum(wanted, np.bincount(np.array(in_use, dtype=int), minlength=len(copies)))
         beyond = ((copies + 1) * cheapest)[copies < _enough_copies(tables)].min(initial=math.inf)
-    ceiling = (
-        evaluate(instance, best.solution).makespan if best.solution and instance.objective == "makespan" else math.inf
-    )
-    task = Task(_crews(tables, copies), np.ones(len(tables.demand)), tables.windows, ceiling)
-    return Flow(tables, task), beyond
+    return _crews(tables, copies), beyond
 
 
 def _fewest_copies(tables: InstanceTables) -> Floats:

@@ -1,28 +1,25 @@
 """The rows that keep every start at a customer inside one common window (Yakıcı 2016, equations 8, 9 and 11 to 13)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from vrpfn.mip._program import Program, Term
-from vrpfn.model._fields import Ints, Window
-from vrpfn.model._tables import window_table
+from vrpfn.model._fields import Floats, Ints
 
 
 def keep_windows(
     program: Program,
     start: Ints,
     customer: Ints,
-    spans: Sequence[tuple[Window, ...]],
+    windows: tuple[Floats, Floats],
     horizon: float,
     unit: float,
     visit: Ints | None = None,
 ) -> None:
-    """Bind each `start` to the chosen one of `spans[customer]`; with `visit`, only where that variable is 1."""
-    opens, closes = (np.minimum(side, 2 * horizon + 1) / unit for side in window_table(spans))
+    """Bind each `start` to the chosen window in its customer's row; with `visit`, only where that variable is 1."""
+    opens, closes = (np.minimum(side, 2 * horizon + unit) / unit for side in windows)
     program.lower[start] = np.maximum(program.lower[start], opens[customer, 0])
     program.upper[start] = np.minimum(program.upper[start], closes[customer, -1])
-    counts = np.array([len(windows) for windows in spans], dtype=np.int64)
+    counts = 1 + (np.diff(windows[0]) > 0).sum(axis=1)  # the rest of a row repeats its last window
     # A binary says that the window is this one or a later one, so that branching on it divides time in two.
     owner, window = np.nonzero((np.arange(opens.shape[1]) < counts[:, None]) & (np.arange(opens.shape[1]) > 0))
     later = np.zeros(opens.shape, dtype=np.int64)

@@ -60,7 +60,12 @@ class InstanceTables:
 
 def within(values: Any, bounds: Any) -> Any:
     """Which values meet their upper bounds as closely as the rules ask."""
-    return values <= bounds + TOLERANCE + 1e-12 * np.abs(bounds)
+    return values <= widened(bounds)
+
+
+def widened(bounds: Any) -> Any:
+    """The greatest values that still meet these upper bounds."""
+    return bounds + TOLERANCE + 1e-12 * np.abs(bounds)
 
 
 def window_table(windows: Sequence[tuple[Window, ...]]) -> tuple[Floats, Floats]:
