@@ -42,7 +42,7 @@ def test_csv_has_a_row_a_visit_and_no_formula(tmp_path):
 def test_in_a_workbook_text_stays_text_and_numbers_stay_numbers(tmp_path):
     write_solution(INSTANCE, PLAN, tmp_path / "plan.xlsx", lower_bound=1.5)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Visits", "Routes", "Summary"]
+    assert book.sheetnames == ["Visits", "Routes", "Summary", "Route 1", "Route 2"]
     assert [row[4:6] for row in book["Visits"].values][1:] == [(name, 1) for name in IDS]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "b"}
     assert dict(book["Summary"].values)["lower_bound"] == 1.5

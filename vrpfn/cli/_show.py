@@ -10,18 +10,38 @@ from vrpfn.cli._console import is_terminal, printable, say
 from vrpfn.evaluation import Evaluation
 from vrpfn.model import Instance, Solution
 from vrpfn.model._moments import clock as clock_time
+from vrpfn.model._moments import told_by_clock
+from vrpfn.solver._itinerary import reasons
 from vrpfn.solver._table import MOST_STOPS, number, route_table
 from vrpfn.solver._words import counted
 
 _MOST_ROUTES = 60
+_MOST_LEFT_OUT = 15
 _LEAST_ROOM = 24  # columns for the customers; with fewer, they go under their row
 _TEXTS = {"Vehicle", "Depot", "Region"}
 
 
 def show_routes(instance: Instance, solution: Solution, evaluation: Evaluation, *, clock: bool) -> None:
     """A terminal gets a table that fits it, cut short if it is long. A pipe or a file gets it all, a line a route."""
-    if not solution.routes:
-        return
+    if solution.routes:
+        _show_table(instance, solution, evaluation, clock)
+    if evaluation.left_out:
+        with told_by_clock(clock):
+            _show_left_out(instance, solution, evaluation)
+
+
+def _show_left_out(instance: Instance, solution: Solution, evaluation: Evaluation) -> None:
+    why = reasons(instance, solution)
+    shown = evaluation.left_out[: _MOST_LEFT_OUT if is_terminal(sys.stdout) else None]
+    price = f", at a cost of {number(evaluation.forfeited)}" if evaluation.forfeited else ""
+    say(f"Left out: {counted(len(evaluation.left_out), 'customer')}{price}")
+    say(*(printable(f"  {instance.customers[at].id}: {why.get(at, 'optional')}") for at in shown))
+    if hidden := len(evaluation.left_out) - len(shown):
+        say(f"  ... and {hidden:,} more; --out or a pipe gets them all")
+    say("")
+
+
+def _show_table(instance: Instance, solution: Solution, evaluation: Evaluation, clock: bool) -> None:
     terminal = is_terminal(sys.stdout)
     time, most_stops = clock_time if clock else number, MOST_STOPS if terminal else None
     header, rows = route_table(instance, solution, evaluation, time=time, most_stops=most_stops)

@@ -1,12 +1,15 @@
 """A plan as GeoJSON: a line for each route and a point for each place."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from vrpfn.io._json import parse_routes, route_records
 from vrpfn.io._json_text import dumps, entries
 from vrpfn.io._messages import log
-from vrpfn.io._report import Report
+from vrpfn.io._report import Report, numbered
 from vrpfn.model import Customer, Depot, InputError, Instance, Solution
+from vrpfn.model._fields import Load
+from vrpfn.model._solution import stops_of
 
 
 def matches(document: Any) -> bool:
@@ -23,23 +26,31 @@ def render(report: Report) -> bytes:
     check_holds(instance)
     if instance.metric != "haversine":
         log.warning("the metric is not haversine, but a map will take x and y in GeoJSON as longitude and latitude")
-    visitors: list[list[int]] = [[] for _ in instance.customers]
-    for number, (route, record) in enumerate(zip(report.solution.routes, route_records(report), strict=True), 1):
-        depot = instance.depots[route.depot]
-        stops: list[Depot | Customer] = [depot, *(instance.customers[at] for at in route.customers)]
-        stops += [depot] if instance.vehicle_types[route.vehicle_type].returns else []
-        line = [[stop.x, stop.y] for stop in stops]
-        features.append(_feature("LineString", line, kind="route", route=number, **record))
+    visitors: list[list[int | str]] = [[] for _ in instance.customers]
+    for label, route, record in zip(report.labels, report.solution.routes, route_records(report), strict=True):
+        line = [[report.places[stop].x, report.places[stop].y] for stop in stops_of(instance, route)]
+        features.append(_feature("LineString", line, {"kind": "route"} | record | {"route": numbered(label)}))
         for at in route.customers:
-            visitors[at].append(number)
-    features += [_feature("Point", [depot.x, depot.y], kind="depot", id=depot.id) for depot in instance.depots]
-    for customer, routes in zip(instance.customers, visitors, strict=True):
-        facts = {"id": customer.id, "demand": customer.demand, "routes": routes, "served": bool(routes)}
-        features.append(_feature("Point", [customer.x, customer.y], kind="customer", **facts))
+            visitors[at].append(numbered(label))
+    features += [_point(depot, {"kind": "depot", "id": depot.id}) for depot in instance.depots]
+    for at, (customer, routes) in enumerate(zip(instance.customers, visitors, strict=True)):
+        facts: dict[str, Any] = {"kind": "customer", "id": customer.id, "demand": _load(customer.demand)}
+        facts |= {"pickup": _load(customer.pickup)} if "pickups" in instance.rules else {}
+        facts |= {"routes": routes, "served": bool(routes)}
+        features.append(_point(customer, facts | ({"reason": report.left_out[at]} if at in report.left_out else {})))
     return dumps({"type": "FeatureCollection", **report.summary(), "features": features})
 
 
-def _feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
+def _load(load: Load) -> Any:
+    return dict(load) if isinstance(load, Mapping) else load
+
+
+def _point(place: Customer | Depot, facts: dict[str, Any]) -> dict[str, Any]:
+    notes = {f"note: {title}" if title in facts else title: text for title, text in place.notes.items()}
+    return _feature("Point", [place.x, place.y], facts | notes)
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
     return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
 
 

@@ -5,9 +5,12 @@ from collections import Counter
 from collections.abc import Callable
 
 from vrpfn.evaluation import Evaluation, RouteReport
-from vrpfn.model import Instance, Route, Solution
+from vrpfn.model import Instance, Solution
+from vrpfn.solver._itinerary import Call, itineraries
 
 MOST_STOPS = 40
+_TIMED = {"makespan", "windows", "depot_windows", "max_duration"}
+_TIMED |= {"shifts", "paid_time", "soft_deadlines", "breaks", "releases"}
 
 
 def number(value: float, decimals: int = 2) -> str:
@@ -18,7 +21,14 @@ def number(value: float, decimals: int = 2) -> str:
 
 
 def time_matters(instance: Instance) -> bool:
-    return bool(instance.rules & {"makespan", "windows", "depot_windows", "max_duration"})
+    return bool(instance.rules & _TIMED)
+
+
+def labels_of(solution: Solution) -> list[str]:
+    """What the routes are called: as in the file that they came from, or else by their numbers from 1."""
+    numbers = [str(number) for number in range(1, len(solution.routes) + 1)]
+    labels = [route.label or number for route, number in zip(solution.routes, numbers, strict=True)]
+    return labels if len(set(labels)) == len(labels) else numbers
 
 
 def route_table(
@@ -32,44 +42,55 @@ def route_table(
     """The header, and a row a route. Columns that say nothing about this instance are left out."""
     calls = Counter(customer for route in solution.routes for customer in route.customers)
     regions = any(customer.region for customer in instance.customers)
+    loads = [f"Load ({name})" for name in instance.dimensions] or ["Load"]
     shown = {
         "Route": True,
         "Vehicle": True,
         "Depot": len(instance.depots) > 1,
         "Region": regions,
-        "Load": bool(instance.demands.any()),
+        **{title: any(report.peak[at] for report in evaluation.routes) for at, title in enumerate(loads)},
         "Length": True,
         "Cost": instance.objective == "cost",
+        "Wages": instance.objective == "cost" and "paid_time" in instance.rules,
         "Leaves": any(report.departure > 0 for report in evaluation.routes),
         "Ends": time_matters(instance),
         "Customers": True,
     }
     rows = []
-    for position, (route, report) in enumerate(zip(solution.routes, evaluation.routes, strict=True), 1):
+    days = itineraries(instance, solution.routes, evaluation.routes)
+    for label, route, report, day in zip(labels_of(solution), solution.routes, evaluation.routes, days, strict=True):
+        depots = dict.fromkeys((route.depot, instance.end_of(route.vehicle_type, route.depot)))
+        filled = zip(report.peak, instance.capacities[route.vehicle_type], strict=True)
         kind = instance.vehicle_types[route.vehicle_type]
         cells = [
-            str(position),
+            label,
             kind.id,
-            instance.depots[route.depot].id,
+            " to ".join(instance.depots[depot].id for depot in depots if depot is not None),
             ", ".join(sorted({instance.customers[c].region or "" for c in route.customers} - {""})),
-            number(report.load) + (f"/{number(kind.capacity)}" if kind.capacity < math.inf else ""),
+            *(number(peak) + (f"/{number(room)}" if room < math.inf else "") for peak, room in filled),
             number(report.length),
             number(report.cost),
+            number(report.wages),
             time(report.departure),
             time(report.finish) if report.finish < math.inf else "never",
-            _stops(instance, route, report, calls, most_stops),
+            _stops(instance, report, day, calls, most_stops),
         ]
         rows.append([cell for cell, wanted in zip(cells, shown.values(), strict=True) if wanted])
     return [name for name, wanted in shown.items() if wanted], rows
 
 
-def _stops(instance: Instance, route: Route, report: RouteReport, calls: Counter[int], most: int | None) -> str:
-    """The customers in order; one that is shared shows this vehicle's part of its demand."""
+def _stops(instance: Instance, report: RouteReport, day: list[Call], calls: Counter[int], most: int | None) -> str:
+    """The customers in order, with reloads and breaks; one that is shared shows this vehicle's part of its demand."""
     words = []
-    for position, amount in zip(route.customers, report.amounts, strict=True):
-        customer = instance.customers[position]
-        share = f" ({number(amount)}/{number(customer.demand)})" if calls[position] > 1 else ""
-        words.append(customer.id + share)
+    for call in day:
+        if call.activity == "visit":
+            at = (call.place or 0) - len(instance.depots)
+            share = f" ({number(call.amount or 0)}/{number(instance.demands[at])})" if calls[at] > 1 else ""
+            words.append(instance.customers[at].id + share)
+        elif call.activity == "reload":
+            words.append(f"[reload at {instance.depots[call.place or 0].id}]" if instance.depots[1:] else "[reload]")
+        elif call.activity == "break" and report.departure <= call.start < report.finish:
+            words.append("[break]")
     if most is not None and len(words) > most:
         hidden = slice(most - 10, -5)
         words[hidden] = [f"... {len(words[hidden])} more ..."]

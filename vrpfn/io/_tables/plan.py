@@ -1,69 +1,34 @@
-"""A plan as tables: a row for each visit, a row for each route, and a summary."""
+"""Reading a plan from its table of visits, which someone may have edited."""
 
 from collections.abc import Iterator
 
-from vrpfn.evaluation import Rule
+import attrs
+
 from vrpfn.io._messages import located
-from vrpfn.io._report import Names, Report, Visit, finite
-from vrpfn.io._sheet import Cell, Output, Sheet, text_of
+from vrpfn.io._report import Names, Visit
+from vrpfn.io._sheet import Cell, Row, Sheet, text_of
 from vrpfn.io._tables.columns import Vocabulary
 from vrpfn.io._tables.table import Record, Table
-from vrpfn.model import InputError, Instance, Solution
+from vrpfn.model import InputError, Instance, Route, Solution
 from vrpfn.model._moments import clock
 
 VOCABULARY = Vocabulary(
-    dict.fromkeys(("route", "vehicle_type", "depot", "stop", "amount", "start", "start_clock"), "")
+    dict.fromkeys(("route", "vehicle_type", "depot", "stop", "amount", "start", "start_clock", "reload", "break"), "")
     | {"customer": "customerid"}
 )
-_TIMES = ("arrival", "start", "end")
+_VEHICLE = ("vehicle_type", "depot")
 
 
-def visits(report: Report) -> list[list[Output]]:
-    """After the visits comes a row for each rule that the plan breaks."""
-    instance = report.instance
-    axes = ("lon", "lat") if instance.metric == "haversine" else ("x", "y")
-    header: list[Output] = ["route", "vehicle_type", "depot", "stop", "customer", "amount"]
-    header += [*(f"{name}_clock" for name in _TIMES if report.clock), *_TIMES, *axes]
-    rows = list(_visit_rows(report))
-    if report.evaluation.feasible:
-        return [header, *rows]
-    rows = [[*row, None] for row in rows]
-    for fault in report.evaluation.violations:
-        unserved = instance.customers[fault.customer or 0].id if fault.rule == Rule.UNSERVED else None
-        rows.append([*[None] * 4, unserved, *[None] * (len(header) - 5), f"NOT FEASIBLE: {fault}"])
-    return [[*header, "violation"], *rows]
+@attrs.define
+class _Draft:
+    """A route as far as its rows have been read."""
 
-
-def _visit_rows(report: Report) -> Iterator[list[Output]]:
-    instance = report.instance
-    for number, (route, figures) in enumerate(zip(report.solution.routes, report.evaluation.routes, strict=True), 1):
-        head = number, instance.vehicle_types[route.vehicle_type].id, instance.depots[route.depot].id
-        timed = finite(max(figures.starts)) is not None
-        for at, customer in enumerate(instance.customers[position] for position in route.customers):
-            times = figures.arrivals[at], figures.starts[at], figures.ends[at]
-            shown = [clock(time) for time in times if report.clock]
-            exact = [finite(time) if timed else None for time in times]
-            yield [*head, at + 1, customer.id, figures.amounts[at], *shown, *exact, customer.x, customer.y]
-
-
-def routes(report: Report) -> list[list[Output]]:
-    instance, totals, times = report.instance, ("load", "length", "cost"), ("departure", "finish")
-    shown = times if report.clock else ()
-    rows: list[list[Output]] = [["route", "vehicle_type", "depot", "stops", *totals]]
-    rows[0] += [*(f"{name}_clock" for name in shown), *times]
-    for number, (route, figures) in enumerate(zip(report.solution.routes, report.evaluation.routes, strict=True), 1):
-        kind, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
-        row: list[Output] = [number, kind.id, depot.id, len(route.customers)]
-        row += [finite(getattr(figures, name)) for name in totals]
-        row += [clock(getattr(figures, name)) for name in shown]
-        rows.append(row + [finite(getattr(figures, name)) for name in times])
-    return rows
-
-
-def summary(report: Report) -> list[list[Output]]:
-    facts = {"minimises": report.instance.objective, **report.summary(), "routes": len(report.solution.routes)}
-    counted = {name: len(fact) if isinstance(fact, list) else fact for name, fact in facts.items()}
-    return [["instance", report.instance.name], *map(list, counted.items())]
+    row: str
+    vehicle: tuple[str | None, ...]
+    stops: dict[float, Visit] = attrs.Factory(dict)
+    reloads: list[tuple[float, Visit]] = attrs.Factory(list)
+    breaks: dict[float, float] = attrs.Factory(dict)
+    last: float = 0.0  # the stop in its latest row
 
 
 def matches(sheet: Sheet) -> bool:
@@ -71,37 +36,86 @@ def matches(sheet: Sheet) -> bool:
     return header is not None and {"route", "customer"} <= VOCABULARY.fields_in(header)
 
 
-def parse(instance: Instance, sheet: Sheet, source: str) -> Solution:
-    table, names = Table(sheet, VOCABULARY, source, ("amount", "start")), Names(instance)
-    guarded = bool(sheet.delimiter)
-    vehicles: dict[str, tuple[str, tuple[str | None, ...]]] = {}
-    stops: dict[str, dict[float, Visit]] = {}
+def parse(instance: Instance, sheet: Sheet, source: str, *, timed: bool = True) -> Solution:
+    table = _table(sheet, source)
+    names = Names(instance)
+    drafts: dict[str, _Draft] = {}
     for at, (row, record) in enumerate(table.records()):
         if record.keys() == {"customer"}:  # one that is not served
             continue
         with located(row):
-            for field in ("route", "stop"):
-                if field in table.columns and field not in record:
-                    raise InputError(f"{field} is empty")
-            route = text_of(record["route"])
-            vehicle = tuple(_id(names, record, noun, guarded) for noun in ("vehicle_type", "depot"))
-            first, stated = vehicles.setdefault(route, (row, vehicle))
-            if any(name not in (None, other) for name, other in zip(vehicle, stated, strict=True)):
-                raise InputError(f"route {route} has another vehicle_type or depot than in {first}")
-            stop = table.numbers.read(record.get("stop", float(at)), "stop")
-            if stop in stops.setdefault(route, {}):
-                raise InputError(f"route {route} has stop {stop:g} twice")
-            amount = table.numbers.read(record["amount"], "amount") if "amount" in record else None
-            start = table.time(record["start"], "start") if "start" in record else None
-            if start is not None and "start_clock" in record and not _shows(table, record["start_clock"], start):
-                differs = f"start_clock {text_of(record['start_clock']):.20} differs from start, {clock(start)}"
-                table.warn_once("clock", f"{row}: {differs}, which is the column that counts")
-            stops[route][stop] = names.visit(_id(names, record, "customer", guarded), amount, start)
-    found = []
-    for route, (row, (kind, depot)) in vehicles.items():
-        with located(row):
-            found.append(names.route(kind, depot, [stops[route][stop] for stop in sorted(stops[route])]))
-    return Solution(found)
+            if "route" not in record:
+                raise InputError("route is empty")
+            label = _label(record, sheet)
+            vehicle = tuple(_id(names, record, noun, sheet) for noun in _VEHICLE)
+            draft = drafts.setdefault(label, _Draft(row, vehicle))
+            if any(name not in (None, other) for name, other in zip(vehicle, draft.vehicle, strict=True)):
+                raise InputError(f"route {label} has another vehicle_type or depot than in {draft.row}")
+            if len(kinds := [field for field in ("customer", "reload", "break") if field in record]) > 1:
+                raise InputError(f"a row is either a {kinds[0]} or a {kinds[1]}, not both")
+            start = _start(table, row, record) if timed else None
+            if "break" in record:
+                if start is not None:
+                    draft.breaks[table.numbers.read(record["break"], "break")] = start
+            elif "reload" in record:
+                stop = table.numbers.read(record.get("stop", draft.last), "stop")
+                draft.reloads.append((stop, names.reload(_id(names, record, "reload", sheet), start)))
+            else:
+                if "stop" in table.columns and "stop" not in record:
+                    raise InputError("stop is empty")
+                draft.last = table.numbers.read(record.get("stop", float(at)), "stop")
+                if draft.last in draft.stops:
+                    raise InputError(f"route {label} has stop {draft.last:g} twice")
+                amount = table.numbers.read(record["amount"], "amount") if "amount" in record else None
+                draft.stops[draft.last] = names.visit(_id(names, record, "customer", sheet), amount, start)
+    return Solution(_route(names, label, draft) for label, draft in drafts.items())
+
+
+def _route(names: Names, label: str, draft: _Draft) -> Route:
+    ordered = sorted([*draft.stops.items(), *draft.reloads], key=lambda entry: entry[0])
+    breaks = [start for _, start in sorted(draft.breaks.items())]
+    with located(draft.row):
+        return names.route(draft.vehicle[0], draft.vehicle[1], [visit for _, visit in ordered], breaks, label)
+
+
+def customers_in(instance: Instance, sheet: Sheet, source: str) -> Iterator[str]:
+    names = Names(instance)
+    return filter(None, (_id(names, record, "customer", sheet) for _, record in _table(sheet, source).records()))
+
+
+def check_agrees(instance: Instance, solution: Solution, sheet: Sheet, source: str) -> None:
+    """Refuse a sheet of routes that gives a route another vehicle or depot than its visits do."""
+    if not VOCABULARY.header(sheet.rows):
+        return
+    names = Names(instance)
+    routes = {route.label: route for route in solution.routes}
+    for row, record in _table(sheet, source).records():
+        if "route" not in record or (route := routes.get(_label(record, sheet))) is None:
+            continue
+        own = instance.vehicle_types[route.vehicle_type].id, instance.depots[route.depot].id
+        for noun, name in zip(_VEHICLE, own, strict=True):
+            if (other := _id(names, record, noun, sheet)) not in (None, name):
+                raise InputError(
+                    f"the sheets disagree: route {route.label} has the {noun} {name!r} among the visits, but "
+                    f"{other!r} in {row} of sheet {sheet.name!r}; make them the same"
+                )
+
+
+def _table(sheet: Sheet, source: str) -> Table:
+    """Of the columns that make a plan. The others only describe it, whatever they are called."""
+    header = VOCABULARY.header(sheet.rows)
+    titles = header.cells if header else []
+    unused = {at for at, title in enumerate(titles) if not VOCABULARY.meaning(text_of(title))}
+    rows = [Row(row.number, ["" if at in unused else cell for at, cell in enumerate(row.cells)]) for row in sheet.rows]
+    return Table(sheet._replace(rows=[row for row in rows if row.cells]), VOCABULARY, source, ("amount", "start"))
+
+
+def _start(table: Table, row: str, record: Record) -> float | None:
+    start = table.time(record["start"], "start") if "start" in record else None
+    if start is not None and "start_clock" in record and not _shows(table, record["start_clock"], start):
+        differs = f"start_clock {text_of(record['start_clock']):.20} differs from start, {clock(start)}"
+        table.warn_once("clock", f"{row}: {differs}, which is the column that counts")
+    return start
 
 
 def _shows(table: Table, cell: Cell, hours: float) -> bool:
@@ -112,10 +126,17 @@ def _shows(table: Table, cell: Cell, hours: float) -> bool:
         return False
 
 
-def _id(names: Names, record: Record, noun: str, guarded: bool) -> str | None:
+def _label(record: Record, sheet: Sheet) -> str:
+    label = text_of(record["route"])
+    return label.removeprefix("'" if sheet.delimiter else "") or label
+
+
+def _id(names: Names, record: Record, field: str, sheet: Sheet) -> str | None:
     """An id as it was written, less the apostrophe that guards it in a CSV file; or else as it looks."""
-    if noun not in record:
+    if field not in record:
         return None
-    cell = record[noun]
-    exact = [cell.removeprefix("'" if guarded else ""), cell, cell.removesuffix(".0")] if isinstance(cell, str) else []
+    cell = record[field]
+    noun = "depot" if field == "reload" else field
+    guard = "'" if sheet.delimiter else ""
+    exact = [cell.removeprefix(guard), cell, cell.removesuffix(".0")] if isinstance(cell, str) else []
     return next((name for name in exact if names.has(noun, name)), text_of(cell))
