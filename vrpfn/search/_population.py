@@ -12,6 +12,7 @@ from vrpfn._kernels._step import Step, call_text, check_steps, name_of
 from vrpfn.construct import order_crossover, random_tour
 from vrpfn.model import InputError, Instance, Key, Solution, StepError, Tour
 from vrpfn.model._solution import check_references, check_tour
+from vrpfn.search._decode import decoded
 from vrpfn.search._search import Search
 from vrpfn.search._state import State
 from vrpfn.search._stop import StopLike, until
@@ -44,7 +45,7 @@ def evolve(
 
     `founders(key, instance)` gives the first population, by default 25 random tours: a tour is split and improved as
     a child is, and a solution joins as it is, as does the plan that the search starts from. Several crossovers take
-    turns.
+    turns. Of the optional customers, the split gets those whom a parent serves, and one of each group.
 
     >>> search = evolve(descend(shift(1), two_opt()), stop=iterations(20))
     >>> evaluate(instance, search(key, instance, solution)).objective
@@ -91,8 +92,9 @@ class _Evolution(Search):
         population = tuple(sorted(members.values()))
         for number in count():
             first, second, cross, improve, survive = key.fold(1).fold(number).split(5)
-            parents = self._parent(first, population), self._parent(second, population)
-            child = self._raised(improve, instance, self._crossed(number, cross, instance, *parents), terms)
+            mother, father = self._parent(first, population), self._parent(second, population)
+            tour = self._crossed(number, cross, instance, mother.tour, father.tour)
+            child = self._raised(improve, instance, decoded(instance, tour, [mother.solution, father.solution]), terms)
             population = self._survivors(survive, population, child)
             yield (state := state.advance(child._state))
 
@@ -106,13 +108,13 @@ class _Evolution(Search):
                 yield judged_individual(instance, _plan("founders", self._founders, instance, (), founder), terms)
             else:
                 tour = _tour("founders", self._founders, instance, founder)
-                yield self._raised(improve.fold(number), instance, tour, terms)
+                yield self._raised(improve.fold(number), instance, decoded(instance, tour), terms)
 
-    def _parent(self, key: Key, population: Population) -> Tour:
+    def _parent(self, key: Key, population: Population) -> Individual:
         parent = self._select(key, population)
         if not isinstance(parent, Individual):
             raise StepError(f"selection {name_of(self._select)} returned {parent!r:.40}, not an individual")
-        return parent.tour
+        return parent
 
     def _crossed(self, number: int, key: Key, instance: Instance, first: Tour, second: Tour) -> Tour:
         crossover = self._crossovers[number % len(self._crossovers)]
@@ -162,7 +164,8 @@ def _plan(role: str, part: Any, instance: Instance, given: Tour, returned: Any) 
         if not instance.split_service and sum(len(route.customers) for route in returned.routes) > len(served):
             raise InputError("it visits a customer twice")
         for lost in () if "limited_fleet" in instance.rules else sorted(set(given) - served):
-            if optimal_split(instance, [lost]).routes:
+            alone = not instance.optional[lost] and lost not in instance._shipped
+            if alone and optimal_split(instance, [lost]).routes:
                 raise InputError(f"it drops customer {instance.customers[lost].id!r}")
     except InputError as error:
         raise StepError(f"{role} {name_of(part)} returned a broken solution: {error}") from None
