@@ -18,7 +18,7 @@ def test_the_plan_goes_to_standard_output_and_notes_to_standard_error(command, s
         "Route  Vehicle  Load  Length  Cost  Customers",
         "    1  van      6/10      14    14  [red]a, [/b], é",
         "",
-        "square: cost 14, lower bound 12, 1 route",
+        "square: cost 14, 1 route",
     ]
     assert err.splitlines() == ["note: compiling", "wrote plan.json", "wrote plan.svg"]
     saved = json.loads(Path("plan.json").read_text(encoding="utf-8"))
@@ -28,7 +28,7 @@ def test_the_plan_goes_to_standard_output_and_notes_to_standard_error(command, s
 
 def test_quiet_leaves_one_line(command, stand_in):
     stand_in()
-    assert command("solve square.json --quiet --out plan.json") == (0, "cost 14, lower bound 12, 1 route\n", "")
+    assert command("solve square.json --quiet --out plan.json") == (0, "cost 14, 1 route\n", "")
 
 
 def test_options_reach_the_method(command, stand_in):

@@ -1,15 +1,21 @@
 """The commands and their options."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vrpfn import __version__
+from vrpfn.cli import _groups as groups
 from vrpfn.cli import _options as options
-from vrpfn.cli._console import reporting, say
+from vrpfn.cli._console import say
+from vrpfn.cli._groups import taking
 from vrpfn.cli._options import argument, option
 from vrpfn.cli._reading import Reading
+
+if TYPE_CHECKING:
+    from vrpfn.cli._outputs import Outputs
+    from vrpfn.cli._solve import Request
 
 app = typer.Typer(
     add_completion=False,
@@ -17,7 +23,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit status: 0 a feasible plan; 1 none was found, or a rule is broken; 2 bad input; 130 interrupted.",
+    epilog="Exit status: 0 a feasible plan; 1 none was found, or a rule is broken; 2 bad input; 130 interrupted; "
+    "143 terminated.",
 )
 
 
@@ -35,84 +42,49 @@ def _vrpfn(
 
 
 @app.command()
-def solve(
-    instance: options.InstanceFile,
-    method: options.Method = "auto",
-    parameters: options.Parameters = None,
-    seconds: options.Seconds = None,
-    iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    jobs: options.Jobs = 1,
-    start: options.Start = None,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    quiet: options.Quiet = False,
-    fleet: options.Fleet = None,
-    distances: options.Distances = None,
-    durations: options.Durations = None,
-    metric: options.Metric = None,
-    objective: options.Objective = None,
-    split_service: options.SplitService = False,
-) -> None:
+@taking(request=groups.request, outputs=groups.outputs, reading=groups.reading)
+def solve(request: "Request", outputs: "Outputs", reading: Reading) -> None:
     """Find a plan for an instance.
 
     Ctrl-C ends the search and keeps the best plan so far.
     """
-    with reporting(quiet=quiet):
-        from vrpfn.cli import _solve
-        from vrpfn.cli._outputs import Outputs
+    from vrpfn.cli import _solve
 
-        reading = Reading(instance, fleet, distances, durations, metric, objective, split_service)
-        request = _solve.Request(method, parameters or [], seconds, iterations, seed, jobs, start)
-        _solve.solve(reading, request, Outputs(out, plot, quiet))
+    _solve.solve(reading, request, outputs)
 
 
 @app.command()
+@taking(outputs=groups.outputs, reading=groups.reading)
 def check(
-    instance: options.InstanceFile,
+    outputs: "Outputs",
+    reading: Reading,
     solution: Annotated[Path, argument("SOLUTION", "A plan for it, in any format that solve writes.")],
-    plot: options.Plot = None,
-    quiet: options.Quiet = False,
-    fleet: options.Fleet = None,
-    distances: options.Distances = None,
-    durations: options.Durations = None,
-    metric: options.Metric = None,
-    objective: options.Objective = None,
-    split_service: options.SplitService = False,
 ) -> None:
     """Price a plan and list the rules that it breaks."""
-    with reporting(quiet=quiet):
-        from vrpfn.cli import _check
-        from vrpfn.cli._outputs import Outputs
+    from vrpfn.cli import _check
 
-        reading = Reading(instance, fleet, distances, durations, metric, objective, split_service)
-        _check.check(reading, solution, Outputs(None, plot, quiet))
+    _check.check(reading, solution, outputs)
 
 
 @app.command()
+@taking(reading=groups.reading)
 def convert(
-    instance: options.InstanceFile,
-    out: Annotated[Path, argument("OUT", "The instance as .json, or its exact model as .mps or .lp.")],
-    fleet: options.Fleet = None,
-    distances: options.Distances = None,
-    durations: options.Durations = None,
-    metric: options.Metric = None,
-    objective: options.Objective = None,
-    split_service: options.SplitService = False,
+    reading: Reading, out: Annotated[Path, argument("OUT", "The instance as .json, or its exact model as .mps or .lp.")]
 ) -> None:
     """Write an instance as JSON, or its exact model as MPS or LP."""
-    with reporting():
-        from vrpfn.cli import _convert
+    from vrpfn.cli import _convert
 
-        _convert.convert(Reading(instance, fleet, distances, durations, metric, objective, split_service), out)
+    _convert.convert(reading, out)
 
 
 @app.command()
+@taking()
 def experiment(
     spec: Annotated[Path, argument("SPEC", "A TOML file of instances, methods, seeds and a budget.")],
     out: Annotated[Path, option("--out", "FOLDER", "Where the runs and results.csv go.")],
     jobs: options.Jobs = 1,
     scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")] = None,
+    worker_wait: Annotated[float | None, option("--worker-wait", "S", "How long it may be without any.")] = None,
     best_known: Annotated[Path | None, option("--best-known", "CSV", "Values to measure the gaps against.")] = None,
     retry_failed: Annotated[bool, option("--retry-failed", None, "Run again the runs that failed.")] = False,
     quiet: Annotated[bool, option("--quiet", None, "No progress or notes.")] = False,
@@ -121,25 +93,16 @@ def experiment(
 
     After an interruption, the same command resumes.
     """
-    with reporting(quiet=quiet):
-        from vrpfn.cli import _experiment
+    from vrpfn.cli import _experiment
 
-        _experiment.experiment(
-            spec, out, jobs=jobs, scheduler=scheduler, best_known=best_known, retry_failed=retry_failed, quiet=quiet
-        )
+    where = {"jobs": jobs, "scheduler": scheduler, "worker_wait": worker_wait}
+    _experiment.experiment(spec, out, best_known=best_known, quiet=quiet, retry_failed=retry_failed, **where)
 
 
 @app.command()
-def demo(
-    seconds: options.Seconds = None,
-    iterations: options.Iterations = None,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    quiet: options.Quiet = False,
-) -> None:
+@taking(outputs=groups.outputs)
+def demo(outputs: "Outputs", seconds: options.Seconds = None, iterations: options.Iterations = None) -> None:
     """Solve a bundled case from a paper; needs no files."""
-    with reporting(quiet=quiet):
-        from vrpfn.cli import _solve
-        from vrpfn.cli._outputs import Outputs
+    from vrpfn.cli import _solve
 
-        _solve.demo(_solve.Request(seconds=seconds, iterations=iterations), Outputs(out, plot, quiet))
+    _solve.demo(_solve.Request(seconds=seconds, iterations=iterations), outputs)

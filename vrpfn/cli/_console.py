@@ -2,7 +2,9 @@
 
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +19,7 @@ class Status(IntEnum):
     BAD_INPUT = 2
     FAULT = 70  # EX_SOFTWARE
     INTERRUPTED = 130
+    TERMINATED = 143
 
 
 def say(*lines: str) -> None:
@@ -55,21 +58,43 @@ class _Notes(logging.Handler):
 
 
 @contextmanager
+def signals_noted(*codes: int, raising: bool = False) -> Iterator[list[int]]:
+    """A list that gets each of these signals as it arrives. If `raising`, each also acts as Ctrl-C does."""
+    received: list[int] = []
+
+    def handle(code: int, _: object) -> None:
+        received.append(code)
+        if raising:
+            raise KeyboardInterrupt
+
+    ours = threading.current_thread() is threading.main_thread()
+    heeded = [code for code in codes if ours and signal.getsignal(code) not in (signal.SIG_IGN, None)]
+    previous = {code: signal.signal(code, handle) for code in heeded}
+    try:
+        yield received
+    finally:
+        for code, handler in previous.items():
+            signal.signal(code, handler)
+
+
+@contextmanager
 def reporting(*, quiet: bool = False) -> Iterator[None]:
     """Around a command: show the library's notes, and turn each error into a message and a status."""
     log, handler = logging.getLogger("vrpfn"), _Notes()
     level = log.level
+    terminations: list[int] = []
     log.addHandler(handler)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), signals_noted(signal.SIGTERM, raising=True) as terminations:
             warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
             yield
     except typer.Exit:
         raise
-    except KeyboardInterrupt:
-        note("interrupted")
-        raise typer.Exit(Status.INTERRUPTED) from None
+    except KeyboardInterrupt as interrupt:
+        status = Status.TERMINATED if terminations else Status.INTERRUPTED
+        note("; ".join([status.name.lower(), *getattr(interrupt, "__notes__", ())]))
+        raise typer.Exit(status) from None
     except Exception as error:
         if os.environ.get("VRPFN_TRACEBACK"):
             raise
@@ -82,11 +107,11 @@ def reporting(*, quiet: bool = False) -> Iterator[None]:
 
 
 def _verdict(error: Exception) -> tuple[str, Status]:
-    from vrpfn.model import InputError, NoPlanError
+    from vrpfn.model import InputError, NoPlanError, VrpfnError
 
     if isinstance(error, NoPlanError):
         return str(error), Status.NOT_FEASIBLE
-    if isinstance(error, InputError | OSError):
+    if isinstance(error, InputError | OSError) or type(error) is VrpfnError:  # such as a lost cluster
         return str(error), Status.BAD_INPUT
     if isinstance(error, MemoryError):
         return "there is not enough memory for this instance with this method", Status.BAD_INPUT

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -12,9 +13,7 @@ from vrpfn.model import InputError
 from vrpfn.solver._words import counted
 
 
-def experiment(
-    spec: Path, out: Path, *, jobs: int, scheduler: str | None, best_known: Path | None, retry_failed: bool, quiet: bool
-) -> None:
+def experiment(spec: Path, out: Path, *, best_known: Path | None, quiet: bool, **options: Any) -> None:
     if best_known and not best_known.is_file():
         raise InputError(f"{best_known}: there is no such file")
     try:
@@ -23,12 +22,10 @@ def experiment(
             def progress(run: experiments.Run, done: int, total: int) -> None:
                 show(done / total, f"{done} of {counted(total, 'run')}")
 
-            results = experiments.run(
-                spec, out, jobs=jobs, scheduler=scheduler, retry_failed=retry_failed, progress=progress
-            )
-    except KeyboardInterrupt:
-        note(f"interrupted; the finished runs are in {out}, and the same command resumes")
-        raise typer.Exit(Status.INTERRUPTED) from None
+            results = experiments.run(spec, out, progress=progress, **options)
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"the finished runs are in {out}, and the same command resumes")
+        raise
     summary = experiments.summarise(out, best_known=best_known)
     say(str(summary))
     summary.save(out)

@@ -1,26 +1,28 @@
 """`vrpfn solve` and `vrpfn demo`."""
 
 import json
-from collections.abc import Sequence
+import signal
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import typer
 
-from vrpfn.cli._console import Status, note, say
+from vrpfn.cli._console import Status, note, say, signals_noted
 from vrpfn.cli._outputs import Outputs
 from vrpfn.cli._reading import Reading
 from vrpfn.cli._show import show_routes
-from vrpfn.cli._watch import ctrl_c_noted, watch
+from vrpfn.cli._watch import watch
 from vrpfn.evaluation import evaluate
 from vrpfn.io import case, read_solution
 from vrpfn.model import InputError, Instance, NoPlanError, Solution
 from vrpfn.model._moments import clock as clock_time
 from vrpfn.model._moments import told_by_clock
 from vrpfn.solver import Result
-from vrpfn.solver._choose import choose
+from vrpfn.solver._choose import Options
 from vrpfn.solver._result import headline
 from vrpfn.solver._run import Run
+from vrpfn.solver._solve import prepare
 from vrpfn.solver._words import counted
 
 _DEMO = "e031-windows-1124"
@@ -38,53 +40,71 @@ class Request(NamedTuple):
     seed: int = 0
     jobs: int = 1
     start: Path | None = None
+    replay: Path | None = None
+    bound_seconds: float | None = None
+
+    @property
+    def files(self) -> tuple[Path | None, ...]:
+        return self.start, self.replay
 
 
 def solve(reading: Reading, request: Request, outputs: Outputs) -> None:
-    inputs = (*reading.files, request.start)
+    inputs = (*reading.files, *request.files)
     outputs.check(inputs)
     instance, clock = reading.read()
     with told_by_clock(clock):
-        _plan(instance, request, outputs, inputs, clock=clock)
+        search_and_report(instance, request, outputs, inputs, clock=clock)
 
 
 def demo(request: Request, outputs: Outputs) -> None:
     outputs.check()
     if not outputs.quiet:
         say(_ABOUT_DEMO, "")
-    _plan(case(_DEMO), request, outputs, (), clock=False)
+    search_and_report(case(_DEMO), request, outputs, (), clock=False)
 
 
-def _plan(
-    instance: Instance, request: Request, outputs: Outputs, inputs: Sequence[Path | None], *, clock: bool
+def search_and_report(
+    instance: Instance,
+    request: Request,
+    outputs: Outputs,
+    inputs: Sequence[Path | None],
+    *,
+    clock: bool,
+    make_run: Callable[..., Run] = Run,
 ) -> None:
     outputs.check_holds(instance)
-    start = read_solution(instance, request.start) if request.start else None
-    budget: dict[str, Any] = {"seconds": request.seconds, "iterations": request.iterations}
-    parameters = dict(map(_parameter, request.parameters))
-    method = choose(request.method, seed=request.seed, jobs=request.jobs, parameters=parameters, **budget)
-    run = Run(instance, method, start)
-    if start is not None and not run.latest.feasible and not outputs.quiet:
-        note(f"note: the plan in {request.start} is not feasible: {evaluate(instance, start).violations[0]}")
-    result, interrupted = None, False
+    run = _prepared(instance, request, make_run)
+    if request.start and run.start is not None and not run.latest.feasible and not outputs.quiet:
+        note(f"note: the plan in {request.start} is not feasible: {evaluate(instance, run.start).violations[0]}")
+    result, ending = None, None
     try:
-        with ctrl_c_noted() as pressed:
-            interrupted = watch(run, pressed, quiet=outputs.quiet, **budget)
-            result = run.result(interrupted=interrupted)
-            outputs.write(
-                instance, result.solution, lower_bound=result.lower_bound, optimal=result.optimal, clock=clock
-            )
+        # Neither signal raises anything in here, so that a second one cannot lose the plan.
+        with signals_noted(signal.SIGINT, signal.SIGTERM) as received:
+            if watch(run, lambda: bool(received), quiet=outputs.quiet):
+                ending = Status.TERMINATED if received[0] == signal.SIGTERM else Status.INTERRUPTED
+            result = run.result(interrupted=ending is not None)
+            proof = {"lower_bound": result.lower_bound, "optimal": result.optimal}
+            outputs.write(instance, result.solution, **proof, clock=clock)
     except NoPlanError as failure:
-        note("interrupted before a feasible plan was found" if interrupted else f"error: {failure}")
+        note(f"{ending.name.lower()} before a feasible plan was found" if ending else f"error: {failure}")
         if failure.partial is not None:
             _offer(instance, failure.partial, outputs.for_partial_plan(), inputs, clock=clock)
-        raise typer.Exit(Status.INTERRUPTED if interrupted else Status.NOT_FEASIBLE) from None
+        raise typer.Exit(ending or Status.NOT_FEASIBLE) from None
     finally:
         if result:  # if the disk has filled up meanwhile, the plan is at least on the screen
             _show(result, quiet=outputs.quiet, clock=clock)
     outputs.draw(instance, result.solution, clock=clock)
-    if interrupted:
-        raise typer.Exit(Status.INTERRUPTED)
+    if ending:
+        raise typer.Exit(ending)
+
+
+def _prepared(instance: Instance, request: Request, make_run: Callable[..., Run]) -> Run:
+    start = read_solution(instance, request.start) if request.start else None
+    parameters = dict(map(_parameter, request.parameters))
+    options = Options(request.method, request.seconds, request.iterations, request.seed, request.jobs, parameters)
+    return prepare(
+        instance, options, start, replay=request.replay, bound_seconds=request.bound_seconds, make_run=make_run
+    )
 
 
 def _parameter(setting: str) -> tuple[str, Any]:

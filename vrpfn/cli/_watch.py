@@ -4,7 +4,6 @@ Python handles Ctrl-C in the main thread only, and only between its own instruct
 interrupt is answered at once, even while the search is inside a compiler or a solver.
 """
 
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -26,23 +25,8 @@ class _Abandoned(BaseException):
     """Unwinds the search's thread."""
 
 
-@contextmanager
-def ctrl_c_noted() -> Iterator[Callable[[], bool]]:
-    """Ctrl-C raises nothing in here, so a second press cannot lose the plan; the function tells if it was pressed."""
-    presses: list[int] = []
-    previous = signal.getsignal(signal.SIGINT)
-    ours = callable(previous) and threading.current_thread() is threading.main_thread()
-    if ours:
-        signal.signal(signal.SIGINT, lambda code, frame: presses.append(code))
-    try:
-        yield lambda: bool(presses)
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, previous)
-
-
-def watch(run: Run, pressed: Callable[[], bool], *, seconds: float | None, iterations: int | None, quiet: bool) -> bool:
-    """Search to the end or to Ctrl-C, and tell whether it was interrupted."""
+def watch(run: Run, pressed: Callable[[], bool], *, quiet: bool) -> bool:
+    """Search to the end or to a signal, and tell whether it was interrupted."""
     errors: list[BaseException] = []
 
     def heed(_: State) -> None:
@@ -59,7 +43,7 @@ def watch(run: Run, pressed: Callable[[], bool], *, seconds: float | None, itera
     with progress_bar(run.method.name, quiet=quiet) as show:
         worker.start()
         while worker.is_alive() and not pressed():
-            show(_share_done(run, seconds, iterations), _standing(run))
+            show(_share_done(run), _standing(run))
             worker.join(_TICK)
     worker.join(_GRACE)
     if errors and not pressed():
@@ -83,7 +67,10 @@ def progress_bar(title: str, *, quiet: bool) -> Iterator[Show]:
         yield lambda share, words: bar.update(task, description=words, total=share and 1, completed=share or 0)
 
 
-def _share_done(run: Run, seconds: float | None, iterations: int | None) -> float | None:
+def _share_done(run: Run) -> float | None:
+    if run.bounding:
+        return None
+    seconds, iterations = run.method.options.seconds, run.method.options.iterations
     shares = [done / budget for done, budget in ((run.seconds, seconds), (run.latest.iteration, iterations)) if budget]
     return min(max(shares), 0.999) if shares and max(shares) > 0 else None
 
@@ -92,4 +79,5 @@ def _standing(run: Run) -> str:
     state = run.latest
     if not state.feasible:
         return f"no feasible plan yet, iteration {state.iteration:,}" if state.iteration else "starting"
-    return f"{run.instance.objective} {number(state.objective)}, iteration {state.iteration:,}"
+    doing = "working on the lower bound" if run.bounding else f"iteration {state.iteration:,}"
+    return f"{run.instance.objective} {number(state.objective)}, {doing}"

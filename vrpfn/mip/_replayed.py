@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import attrs
-
 from vrpfn.mip._highs import Budget, Found, optimum
 from vrpfn.mip._program import Program
-from vrpfn.model import Route, Solution
-from vrpfn.model._tape import decided
+from vrpfn.model import Solution
+from vrpfn.model._tape import decided, route_entry, route_from
 
 
 def optimum_in_time(program: Program, budget: Budget, **options: Any) -> Found:
@@ -35,7 +33,7 @@ def plan_in_time(find: Callable[[], Solution | None], start: Solution | None, se
         plan, numbers = find(), {route: number for number, route in enumerate(known)}
         if plan is None:
             return None
-        return [numbers[route] if route in numbers else attrs.asdict(route) for route in plan.routes]
+        return [numbers[route] if route in numbers else route_entry(route) for route in plan.routes]
 
     routes = decided("plan", entries)
-    return None if routes is None else Solution(known[at] if isinstance(at, int) else Route(**at) for at in routes)
+    return None if routes is None else Solution(known[at] if isinstance(at, int) else route_from(at) for at in routes)

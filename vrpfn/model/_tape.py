@@ -12,7 +12,11 @@ from contextlib import contextmanager
 from itertools import chain, repeat
 from typing import Any, TypeVar
 
+import attrs
+from toolz import dissoc
+
 from vrpfn.model._errors import InputError
+from vrpfn.model._solution import Reload, Route
 
 T = TypeVar("T")
 
@@ -67,10 +71,6 @@ class Tape:
         for branch in list(self._branches):
             yield from branch.threads()
 
-    @property
-    def blank(self) -> bool:
-        return not any(tape._tracks for tape in self.threads())
-
 
 class _Running(threading.local):
     tape: Tape | None = None
@@ -99,11 +99,17 @@ def decided(track: str, live: Callable[[], T]) -> T:
     return live() if tape is None else tape.decide(track, live)
 
 
-def replaying() -> bool:
-    return _running.tape is not None and _running.tape.playing
-
-
 def beyond_replay(reason: str) -> None:
     """Note that the run now depends on something that no tape holds."""
     if _running.tape is not None:
         _running.tape.obstacle = reason
+
+
+def route_entry(route: Route) -> dict[str, Any]:
+    """A route as a record holds it."""
+    return attrs.asdict(route, filter=lambda field, value: value != field.default)
+
+
+def route_from(entry: dict[str, Any]) -> Route:
+    reloads = [Reload(**reload) for reload in entry.get("reloads", ())]
+    return Route(**dissoc(entry, "reloads"), reloads=reloads)

@@ -51,7 +51,7 @@ class Search(Curried):
 
     def _enter(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         """Resume under the terms of `start`, and those that this search and its parts add to them."""
-        terms = _terms_in(self) | start._terms
+        terms = terms_in(self) | start._terms
         if terms != start._terms:
             start = State(best=start.best, pool=start.pool, lower_bound=start.lower_bound, terms=terms)
         return self._resume(key, instance, start)
@@ -74,7 +74,7 @@ def _parts_of(step: Any) -> Iterator[Curried]:
         yield from (part for part in (value if type(value) is tuple else (value,)) if isinstance(part, Curried))
 
 
-def _terms_in(search: Search) -> Terms:
+def terms_in(search: Search) -> Terms:
     """Of several penalties, a search's own outranks those of its parts, and a later part's an earlier one's."""
     terms = Terms()
     waiting: list[Curried] = [search]

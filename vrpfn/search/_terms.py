@@ -16,7 +16,7 @@ Penalty = Callable[[Instance, Solution], float]
 Requirement = Callable[[Instance, Solution], bool]
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Terms:
     """What a plan is judged by, beside its instance."""
 
@@ -45,6 +45,18 @@ class Terms:
         """The requirements of both, and the first penalty."""
         more = tuple(require for require in other.requirements if require not in self.requirements)
         return Terms(other.penalty if self.penalty is None else self.penalty, self.requirements + more)
+
+    def __eq__(self, other: object) -> bool:
+        """The order of the requirements does not matter."""
+        return (
+            isinstance(other, Terms)
+            and self.penalty == other.penalty
+            and len(self.requirements) == len(other.requirements)
+            and all(require in other.requirements for require in self.requirements)
+        )
+
+    def __hash__(self) -> int:
+        return len(self.requirements)
 
     def __bool__(self) -> bool:
         return self.penalty is not None or bool(self.requirements)

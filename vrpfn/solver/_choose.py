@@ -7,15 +7,20 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import partial, reduce
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import attrs
 
 from vrpfn import methods, search
+from vrpfn._kernels._step import call_text, name_of
 from vrpfn.methods import Method
 from vrpfn.model import InputError, Instance, Key, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.search import State, Stop
+from vrpfn.search._compose import with_first_plan
+from vrpfn.search._search import terms_in
+from vrpfn.search._terms import Terms
 
 NAMES = tuple(name.replace("_", "-") for name in methods.__all__ if name.islower())
 _SET_BY_SOLVE = {"stop": "seconds or iterations", "start": "start", "jobs": "jobs"}
@@ -28,13 +33,35 @@ class Search(Protocol):
     def stream(self, key: Key, instance: Instance, solution: Solution) -> Iterator[State]: ...
 
 
+Factory = Callable[..., Search]
+
+
+class Options(NamedTuple):
+    """All that sets a run's course, but for its instance and its start."""
+
+    method: Any = "auto"
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    jobs: int = 1
+    parameters: Mapping[str, Any] = MappingProxyType({})
+
+
 class Choice(NamedTuple):
     name: str
     begin: Callable[[Instance, Solution | None], Iterable[State]]
+    options: Options = Options()
+    terms: Terms = Terms()  # those that are known before the first state
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the clock decides nothing, as in every built-in method under a budget of iterations alone."""
+        options = self.options
+        return isinstance(options.method, str) and options.seconds is None and options.iterations is not None
 
 
 def choose(
-    method: str | Method | Search,
+    method: str | Method | Search | Factory,
     *,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -46,17 +73,18 @@ def choose(
     key, stop = Key(seed), _budget(seconds, iterations)
     if fields.whole(jobs, "jobs") < 1:
         raise InputError("jobs must be at least 1")
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"parameters must map names to values, not {parameters!r:.40}")
+    parameters = check_parameters(parameters)
+    budget = None if seconds is None else float(seconds), None if iterations is None else int(iterations)
+    stated = Options(method, *budget, int(seed), int(jobs), parameters)
     method = _by_name(method) if isinstance(method, str) else method
     name = _name_of(method)
-    function = _as_method(method) if isinstance(method, Search) else method
-    accepted = _options_of(function, name)
-    options = _checked(parameters or {}, accepted, name)
-    if "jobs" in accepted:
-        options["jobs"] = int(jobs)
-    elif jobs > 1:
+    if _is_factory(method, parameters):
+        method, parameters = _made(method, name, parameters, int(jobs)), {}
+    elif jobs > 1 and (isinstance(method, Search) or "jobs" not in _options_of(method, name)):
         logging.getLogger("vrpfn").warning("method %r runs one job, not %d", name, jobs)
+    function: Any = _as_method(method) if isinstance(method, Search) else method
+    accepted = _options_of(function, name)
+    options = _checked(parameters, accepted, name) | ({"jobs": int(jobs)} if "jobs" in accepted else {})
 
     def begin(instance: Instance, start: Solution | None) -> Iterable[State]:
         given = {"stop": stop, "start": start}
@@ -66,7 +94,42 @@ def choose(
                 raise InputError(f"method {name!r} has no `{option}` option, so it cannot take {_SET_BY_SOLVE[option]}")
         return function(key, instance, **given, **options)
 
-    return Choice(name, begin)
+    return Choice(name, begin, stated, terms_in(method) if isinstance(method, search.Search) else Terms())
+
+
+def check_parameters(parameters: Any) -> dict[str, Any]:
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must map names to values, not {parameters!r:.40}")
+    return dict(parameters or {})
+
+
+def _is_factory(method: Any, parameters: Mapping[str, Any]) -> bool:
+    """A method begins with a key and an instance. A factory takes nothing but parameters."""
+    try:
+        first = list(inspect.signature(method).parameters.values())[:2]
+    except (TypeError, ValueError):
+        return False
+    if isinstance(method, Search) or any(one.kind is one.VAR_POSITIONAL or one.name == "key" for one in first):
+        return False
+    wanted = [one for one in first if one.kind <= one.POSITIONAL_OR_KEYWORD and one.default is one.empty]
+    return len(wanted) < 2 or any(one.name in parameters for one in wanted)
+
+
+def _made(factory: Any, name: str, parameters: Mapping[str, Any], jobs: int) -> Search:
+    accepted = dict(inspect.signature(factory).parameters)
+    options = _checked(parameters, accepted, name)
+    if "jobs" in accepted:
+        options["jobs"] = jobs
+    elif jobs > 1:
+        logging.getLogger("vrpfn").warning("method %r runs one job, not %d", name, jobs)
+    try:
+        made = factory(**options)
+    except Exception as error:
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{call_text(name, **options):.200} could not make a search: {cause}") from error
+    if not isinstance(made, Search):
+        raise InputError(f"{name:.60} takes no key and instance, so it must return a search, not {made!r:.60}")
+    return made
 
 
 def _budget(seconds: float | None, iterations: int | None) -> Stop | None:
@@ -85,19 +148,21 @@ def _by_name(name: str) -> Method:
 def _name_of(method: Any) -> str:
     if isinstance(method, partial):
         return _name_of(method.func)
-    name = getattr(method, "__name__", None) or repr(method)
+    name = name_of(method)
     return name.replace("_", "-") if name in methods.__all__ else name
 
 
 def _as_method(steps: Search) -> Method:
     def method(key: Key, instance: Instance, *, stop: Stop | None, start: Solution | None) -> Iterator[State]:
-        first, kind = start or Solution(), type(steps)
-        if stop is None:
-            return steps.stream(key, instance, first)
-        if attrs.has(kind) and "stop" in attrs.fields_dict(kind):
-            # Only the search itself can end at an exact iteration, and cool down over the whole budget.
-            return attrs.evolve(steps, stop=stop).stream(key, instance, first)  # type: ignore[misc]
-        return search.until(stop, steps.stream(key, instance, first))
+        first, kind, budgeted = start or Solution(), type(steps), steps
+        # Only the search itself can end at an exact iteration, and cool down over the whole budget.
+        heeds = attrs.has(kind) and "stop" in attrs.fields_dict(kind)
+        if stop is not None and heeds:
+            budgeted = attrs.evolve(steps, stop=stop)  # type: ignore[misc]
+        if isinstance(budgeted, search.Search) and not first.routes:
+            budgeted = with_first_plan(budgeted)
+        states = budgeted.stream(key, instance, first)
+        return states if stop is None or heeds else search.until(stop, states)
 
     return method
 
@@ -108,8 +173,10 @@ def _options_of(function: Any, name: str) -> dict[str, inspect.Parameter]:
         signature = inspect.signature(function)
         signature.bind_partial(None, None)
     except (TypeError, ValueError):
-        shape = "a name, a search, or a function (key, instance, *, stop, start) that yields states"
-        raise InputError(f"method must be {shape}, not {name:.60}") from None
+        method = "a function (key, instance, *, stop, start) that yields states"
+        raise InputError(
+            f"method must be a name, a search, a factory of searches or {method}, not {name:.60}"
+        ) from None
     options = dict(list(signature.parameters.items())[2:])
     if "solution" in options:
         raise InputError(f"{name:.60} is a step, not a method: make a search of it with vrpfn.search.iterate")

@@ -3,17 +3,22 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from typing import NamedTuple
+from contextlib import ExitStack, suppress
+from typing import Any, NamedTuple
 
 from vrpfn.evaluation import Evaluation, evaluate, schedule
-from vrpfn.model import InputError, Instance, NoPlanError, Solution, StepError
-from vrpfn.model._clock import now
+from vrpfn.model import InputError, Instance, NoPlanError, Solution, StepError, UnsupportedRuleError
+from vrpfn.model import _fields as fields
+from vrpfn.model._clock import off_the_clock, stopwatch
 from vrpfn.model._solution import check_references
+from vrpfn.model._tape import OffTapeError, Tape, current_tape, running
 from vrpfn.search import State
-from vrpfn.solver._choose import Choice
+from vrpfn.search._state import Rejudge, judged
+from vrpfn.search._terms import Terms
+from vrpfn.solver._choose import NAMES, Choice
 from vrpfn.solver._diagnose import diagnose
 from vrpfn.solver._explain import explain
+from vrpfn.solver._replay import Replay, record
 from vrpfn.solver._result import Result
 
 _SPARES = 4  # earlier plans kept in case the reference evaluator rejects the last
@@ -24,6 +29,18 @@ _log = logging.getLogger("vrpfn")
 class _Find(NamedTuple):
     seconds: float
     state: State
+    number: int = 0  # of the improvement; 0 for the start
+
+
+class _Checked(NamedTuple):
+    plan: Solution
+    report: Evaluation
+    penalty: float
+    find: _Find
+
+    @property
+    def objective(self) -> float:
+        return self.report.objective + self.penalty
 
 
 class Run:
@@ -33,16 +50,30 @@ class Run:
     evaluator takes longer than the search does between two states.
     """
 
-    def __init__(self, instance: Instance, method: Choice, start: Solution | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        method: Choice,
+        start: Solution | None = None,
+        *,
+        replay: Replay | None = None,
+        bound_seconds: float | None = None,
+    ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance, not {instance!r:.60}; vrpfn.read makes one from a file")
+        if replay:
+            replay.check_instance(instance)
         self.instance, self.method, self.start = instance, method, start
-        self.latest = State() if start is None else State.of(instance, start)
+        self.bound_seconds = None if bound_seconds is None else fields.amount(bound_seconds, "bound_seconds")
+        self.bounding = False  # whether the search is over, and time goes to the bound
         self.seconds = 0.0
-        self._first = self.latest
+        self._replay = replay
+        self._tape = replay.tape if replay else None if current_tape() else Tape()
         self._bound: float | None = None
+        self._count = 0  # of improvements
         self._finds: tuple[_Find, ...] = ()
-        self._trace = [(0.0, 0, self.latest.objective)] if self.latest.feasible else []
+        self._judge_by(method.terms)
+        self.latest = self._first
 
     def search(self, progress: Callable[[State], object] | None = None) -> None:
         """Run the method to its end, unless it is plain that there is no plan."""
@@ -50,47 +81,65 @@ class Run:
             self._bound = 0.0
             self._note(State.of(self.instance, Solution()))
             return
-        if not self._first.feasible and (reasons := diagnose(self.instance)):
-            raise NoPlanError(reasons, proved=True)
-        began = now()
-        with ExitStack() as stack:
-            states = self._states()
-            stack.callback(getattr(states, "close", lambda: None))  # lets an abandoned method release its workers
-            for state in states:
-                self.seconds = now() - began
-                self._note(state)
-                if progress:
-                    progress(state)
-        self.seconds = now() - began
-        if self._bound is None:
-            from vrpfn.bounds import lower_bound
-
-            self._bound = lower_bound(self.instance)
+        # Inside another run's step, what the clock decides belongs to that run's record.
+        tape = None if self.method.repeats else self._tape or current_tape()
+        try:
+            with running(tape):
+                self._follow(progress)
+        except OffTapeError:
+            if self._replay is None:
+                raise
+            raise self._replay.astray() from None
+        self._find_bound()
 
     def result(self, *, interrupted: bool = False) -> Result:
         """The best plan that the reference evaluator accepts."""
-        latest, bound = self.latest, self._bound
-        plan, report, found = self._best(latest, bound)
+        latest, bound = self.latest, self._bound if self._can_bound() else None
+        best = self._best(latest, bound)
+        found, objective = best.find, best.objective
         trace = [point for point in self._trace if point[0] <= found.seconds and point[2] >= found.state.objective]
         moment = trace.pop()[:2] if trace else (found.seconds, found.state.iteration)
-        trace.append((*moment, report.objective))
-        if bound is not None and bound > report.objective * (1 + 1e-6) + 1e-6:
+        trace.append((*moment, objective))
+        if bound is not None and bound > objective * (1 + 1e-6) + 1e-6:
             _log.warning("the lower bound %g is above a feasible plan, and is ignored", bound)
             bound = None
-        optimal = bound is not None and bound >= report.objective * (1 - _GAP)
+        optimal = bound is not None and bound >= objective * (1 - _GAP)
         return Result(
             instance=self.instance,
-            solution=plan,
-            evaluation=report,
-            objective=report.objective,
-            lower_bound=report.objective if optimal else bound,
+            solution=best.plan,
+            evaluation=best.report,
+            objective=objective,
+            penalty=best.penalty,
+            lower_bound=objective if optimal else bound,
             optimal=optimal,
             trace=tuple(trace),
             iterations=latest.iteration,
             seconds=self.seconds,
+            bound_seconds=self.bound_seconds,
             method=self.method.name,
             interrupted=interrupted,
+            replay=self._record(best, interrupted),
         )
+
+    def _follow(self, progress: Callable[[State], object] | None) -> None:
+        began, last = stopwatch(), self._replay.finds if self._replay else None
+        with ExitStack() as stack:
+            # A built-in method refuses at once an instance that is too large for it, which a diagnosis would delay.
+            early = self._states() if self.method.name in NAMES else None
+            with off_the_clock(), running(None):
+                if not self._first.feasible and (reasons := diagnose(self.instance)):
+                    raise NoPlanError(reasons, proved=True)
+            states = self._states() if early is None else early
+            stack.callback(getattr(states, "close", lambda: None))  # lets an abandoned method release its workers
+            for state in () if last == 0 else states:
+                self.seconds = stopwatch() - began
+                self._note(state)
+                if progress:
+                    with running(None):
+                        progress(state)
+                if self._count == last:
+                    break
+        self.seconds = stopwatch() - began
 
     def _states(self) -> Iterator[State]:
         states = self.method.begin(self.instance, self.start)
@@ -101,22 +150,63 @@ class Run:
     def _note(self, state: State) -> None:
         if not isinstance(state, State):
             raise StepError(f"method {self.method.name!r} must yield states, but yielded {state!r:.60}")
-        self.latest = state
+        if (terms := state._terms | self._rejudge.terms) != self._rejudge.terms:
+            self._judge_by(terms)
+        self.latest = state = self._rejudge(state)
         if state.lower_bound is not None:
             self._bound = max(state.lower_bound, self._bound or 0.0)
         if state.feasible and (not self._finds or state.beats(self._finds[-1].state)):
-            if not self._trace or state.objective < self._trace[-1][2]:
-                self._trace.append((self.seconds, state.iteration, state.objective))
-            self._finds = (*self._finds[-_SPARES:], _Find(self.seconds, state))
+            self._count += 1
+            self._keep(_Find(self.seconds, state, self._count))
 
-    def _best(self, latest: State, bound: float | None) -> tuple[Solution, Evaluation, _Find]:
+    def _keep(self, find: _Find) -> None:
+        if not self._trace or find.state.objective < self._trace[-1][2]:
+            self._trace.append((find.seconds, find.state.iteration, find.state.objective))
+        self._finds = (*self._finds[-_SPARES:], find)
+
+    def _judge_by(self, terms: Terms) -> None:
+        """Take up a penalty or a requirement of the method's, and judge by it what has been found so far."""
+        self._rejudge = Rejudge(self.instance, terms)
+        self._first = State() if self.start is None else judged(self.instance, self.start, terms)
+        self._trace = [(0.0, 0, self._first.objective)] if self._first.feasible else []
+        earlier, self._finds = self._finds, ()
+        for find in earlier:
+            state = self._rejudge(find.state)
+            if state.feasible and (not self._finds or state.beats(self._finds[-1].state)):
+                self._keep(find._replace(state=state))
+
+    def _can_bound(self) -> bool:
+        """A bound is for the instance's objective, under rules that the bounds know. A requirement only raises it."""
+        return self._rejudge.terms.penalty is None and not self.instance.own_rules
+
+    def _find_bound(self) -> None:
+        from vrpfn import bounds
+
+        if not self._can_bound():
+            if self.bound_seconds is not None:
+                _log.warning("there is no lower bound under a penalty or a rule of your own")
+            return
+        if self._bound is None:
+            with suppress(UnsupportedRuleError):
+                self._bound = bounds.lower_bound(self.instance)
+
+    def _record(self, best: _Checked, interrupted: bool) -> dict[str, Any] | None:
+        if self._replay and not interrupted:
+            self._replay.check_plan(best.plan)
+            return dict(self._replay.record)
+        if self._replay or self._tape is None:
+            return None
+        finds = best.find.number if interrupted else None
+        return record(self.instance, self.method, self.start, self._tape, best.plan, finds)
+
+    def _best(self, latest: State, bound: float | None) -> _Checked:
         start = [_Find(0.0, self._first)] if self._first.feasible else []
         # A plan that its method has priced and turned down may break a rule of the user's own.
         unjudged = [_Find(self.seconds, latest)] if latest.objective == math.inf else []
         claimed = list(reversed(self._finds)) or unjudged
         checked = [self._first_feasible(claimed), self._first_feasible(start)]
         if passed := [entry for entry in checked if entry]:
-            return min(passed, key=lambda entry: entry[1].objective)
+            return min(passed, key=lambda entry: entry.objective)
         attempts = [self._plan_of(latest)] + ([] if self.start is None else [self.start])
         raise explain(self.instance, attempts, proved=bound == math.inf)
 
@@ -127,12 +217,13 @@ class Run:
             raise StepError(f"method {self.method.name!r} gave a broken plan: {error}") from None
         return state.best
 
-    def _first_feasible(self, finds: list[_Find]) -> tuple[Solution, Evaluation, _Find] | None:
+    def _first_feasible(self, finds: list[_Find]) -> _Checked | None:
+        terms = self._rejudge.terms
         for find in finds:
             plan = schedule(self.instance, self._plan_of(find.state))
             report = evaluate(self.instance, plan)
-            if report.feasible:
-                return plan, report, find
-            if find.state.feasible:
+            if report.feasible and terms.allow(self.instance, find.state.best):
+                return _Checked(plan, report, terms.charge(self.instance, find.state.best), find)
+            if find.state.feasible and not report.feasible:
                 _log.warning("method %r called a plan feasible, but %s", self.method.name, report.violations[0])
         return None
