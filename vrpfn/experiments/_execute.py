@@ -1,9 +1,11 @@
 """One run, as the JSON document that is saved of it. This is all that a worker does."""
 
+import json
 import pickle
 import platform
 import traceback
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
 
@@ -11,10 +13,10 @@ import cloudpickle
 
 import vrpfn
 from vrpfn.experiments._tasks import Task
-from vrpfn.io._json import route_records
+from vrpfn.io._json import render_solution
 from vrpfn.io._report import Report
 from vrpfn.model import InputError, Instance, NoPlanError, VrpfnError
-from vrpfn.model._clock import now
+from vrpfn.model._clock import stopwatch
 from vrpfn.solver import solve
 
 Document = dict[str, Any]
@@ -23,20 +25,21 @@ _PACKAGES = ("numpy", "numba", "jax", "jaxlib", "highspy", "scipy")
 
 
 def execute(instance: Instance, method: Any, options: dict[str, Any]) -> Document:
-    began = now()
+    began = stopwatch()
     try:
         result = solve(instance, method=method, **options)
     except NoPlanError as error:
-        return failure(str(error), status="no plan", seconds=now() - began)
+        return failure(str(error), status="no plan", seconds=stopwatch() - began)
     except (Exception, SystemExit) as error:
-        return failure(error, seconds=now() - began)
+        return failure(error, seconds=stopwatch() - began)
     if result.interrupted:
         raise KeyboardInterrupt
     report = Report(instance, result.solution, result.evaluation, result.lower_bound, result.optimal, clock=False)
     trace = [[float(seconds), int(iteration), float(objective)] for seconds, iteration, objective in result.trace]
     figures = {"seconds": result.seconds, "iterations": int(result.iterations), "trace": trace}
+    figures |= {"penalty": result.penalty} if result.penalty else {}
     run = {"status": "solved", **figures, "versions": versions()}
-    return {"format": "vrpfn-solution", "version": 1, **report.summary(), "run": run, "routes": route_records(report)}
+    return json.loads(render_solution(report)) | {"run": run, "replay": result.replay}
 
 
 def failure(error: BaseException | str, *, status: str = "failed", seconds: float | None = None) -> Document:
@@ -58,12 +61,29 @@ def pack(task: Task) -> bytes:
         raise InputError(f"method {task.variant.label!r} cannot be sent to a worker: {error}") from None
 
 
-def execute_packed(instance: Instance, packed: bytes) -> Document:
+def pack_instances(tasks: Sequence[Task]) -> dict[str, bytes]:
+    """Each instance by its hash, with the code and the data of its own rules."""
+    packed = {}
+    for problem in {task.problem.hash: task.problem for task in tasks}.values():
+        try:
+            packed[problem.hash] = cloudpickle.dumps(problem.instance)
+        except Exception as error:
+            raise InputError(f"instance {problem.name!r} cannot be sent to a worker: {error}") from None
+    return packed
+
+
+def execute_packed(instance: bytes, packed: bytes) -> Document:
     try:
-        method, options = pickle.loads(packed)
+        record, (method, options) = _unpacked(instance), pickle.loads(packed)
     except Exception as error:
         return failure(error)
-    return execute(instance, method, options)
+    return execute(record, method, options)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(instance: bytes) -> Instance:
+    """Runs on one instance mostly follow each other, and then share its tables and compiled rules."""
+    return pickle.loads(instance)
 
 
 @cache

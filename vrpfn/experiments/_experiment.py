@@ -16,6 +16,8 @@ from vrpfn.model import InputError, Instance, Key
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import field
 
+_MOST_RUNS = 10**6  # each is a file
+
 
 def _instances(value: Any, name: str) -> tuple[tuple[str | None, Any], ...]:
     pairs = _pairs(value, name)
@@ -41,6 +43,7 @@ def _pairs(value: Any, name: str) -> tuple[tuple[str | None, Any], ...]:
 
 
 def _seeds(value: Any, name: str) -> tuple[int, ...]:
+    check_size(_length(value))
     seeds = fields.items(value, name)
     for seed in seeds:
         if isinstance(seed, bool) or Key(seed).seed != seed:
@@ -63,6 +66,7 @@ def _grids(value: Any, name: str) -> dict[str, dict[str, tuple[Any, ...]]]:
 
 
 def _levels(value: Any, name: str) -> tuple[Any, ...]:
+    check_size(_length(value))
     levels = value.tolist() if isinstance(value, np.ndarray) else value
     levels = tuple(levels) if isinstance(levels, list | tuple | range) else (levels,)
     if not levels:
@@ -72,6 +76,16 @@ def _levels(value: Any, name: str) -> tuple[Any, ...]:
 
 def _path(value: Any, name: str) -> Path:
     return Path(value if isinstance(value, os.PathLike) else fields.text(value, name))
+
+
+def _length(value: Any) -> int:
+    """Of a range, which may be too long to list."""
+    return len(value[: _MOST_RUNS + 1]) if isinstance(value, range) else 0
+
+
+def check_size(runs: int) -> None:
+    if runs > _MOST_RUNS:
+        raise InputError(f"an experiment can have at most {_MOST_RUNS:,} runs")
 
 
 def check_distinct(names: Iterable[str], noun: str, advice: str) -> None:
@@ -86,7 +100,8 @@ class Experiment:
     """Every instance, with every method at every mix of its parameters, with every seed.
 
     `instances` (records, paths or glob patterns) and `methods` (whatever `solve` takes) are lists, or mappings that
-    name them. `parameters` gives, for a method's name, the values to try of each option. Paths start at `base`.
+    name them. `parameters` gives, for a method's name, the values to try of each option; the method may be a
+    factory, `f(**parameters) -> Search`. Paths start at `base`.
 
     >>> Experiment(instances=["cases/*.json"], methods=["acs"], parameters={"acs": {"beta": [2, 4]}}, seeds=range(3))
     Experiment(seeds=(0, 1, 2), iterations=None, seconds=None)

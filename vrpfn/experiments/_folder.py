@@ -1,7 +1,7 @@
 """The files of an experiment's folder. Later releases must still open every version of it.
 
 experiment.json                        what is to be run
-instances/NAME-HASH.json               each instance, as it was solved
+instances/NAME-HASH.json               each instance, as it was solved; one with own rules is two files
 runs/INSTANCE/VARIANT/seed-N.json      a solution file with a field "run", or a record of why there is none
 results.csv                            made from the above, and never read back
 """

@@ -9,7 +9,7 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
-from vrpfn.experiments._execute import Document, execute, execute_packed, failure, options_of, pack
+from vrpfn.experiments._execute import Document, execute, execute_packed, failure, options_of, pack, pack_instances
 from vrpfn.experiments._tasks import Task
 from vrpfn.io._messages import log
 
@@ -26,12 +26,13 @@ def in_turn(tasks: Sequence[Task]) -> Finished:
 def in_workers(tasks: Sequence[Task], jobs: int) -> Finished:
     """Each worker is a pool of its own, as a crash breaks a whole pool and would not say which run was at fault."""
     waiting = deque((task, pack(task), False) for task in tasks)
+    instances = pack_instances(tasks)
     idle, busy = [_worker() for _ in range(min(jobs, len(tasks)))], dict[Future[Document], tuple[Any, Any]]()
     try:
         while waiting or busy:
             while waiting and idle:
                 entry = waiting.popleft()
-                busy[_submit(idle[-1], entry[0], entry[1])] = idle[-1], entry
+                busy[_submit(idle[-1], instances[entry[0].problem.hash], entry[1])] = idle[-1], entry
                 idle.pop()
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
                 worker, (task, packed, retried) = busy.pop(future)
@@ -60,9 +61,9 @@ def _worker() -> Any:
     return ProcessPoolExecutor(max_workers=1, initializer=_follow, initargs=(os.getpid(),))
 
 
-def _submit(worker: Any, task: Task, packed: bytes) -> Future[Document]:
+def _submit(worker: Any, instance: bytes, packed: bytes) -> Future[Document]:
     try:
-        return worker.submit(execute_packed, task.problem.instance, packed)
+        return worker.submit(execute_packed, instance, packed)
     except BrokenExecutor as error:  # it died between runs
         future: Future[Document] = Future()
         future.set_exception(error)

@@ -1,6 +1,7 @@
 """From an experiment to the list of its runs, with every mistake found before the first one starts."""
 
 import glob
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -11,7 +12,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from vrpfn import io
-from vrpfn.experiments._experiment import Experiment, check_distinct, check_fields
+from vrpfn._kernels._step import Curried
+from vrpfn.experiments._experiment import Experiment, check_distinct, check_fields, check_size
 from vrpfn.experiments._fingerprints import instance_hash, method_hash
 from vrpfn.experiments._names import plain, variant
 from vrpfn.io._messages import located
@@ -19,8 +21,8 @@ from vrpfn.model import InputError, Instance
 from vrpfn.model import _fields as fields
 from vrpfn.solver._choose import choose
 
-_FILES = ("fleet", "distances", "durations")
-_READING = (*_FILES, "metric", "objective", "split_service")
+_FILES = ("fleet", "distances", "durations", "depots")
+_READING = (*_FILES, "metric", "objective", "split_service", "columns", "ignore", "depot")
 
 
 class Problem(NamedTuple):
@@ -39,6 +41,11 @@ class Variant(NamedTuple):
     hash: str
 
     @property
+    def composed(self) -> bool:
+        """Whether it is given as parts of the kit."""
+        return any(isinstance(part, Curried) for part in (self.method, *self.parameters.values()))
+
+    @property
     def stated(self) -> dict[str, Any]:
         return {"method": self.label, "parameters": {name: plain(value) for name, value in self.parameters.items()}}
 
@@ -53,7 +60,7 @@ class Task:
     @property
     def identity(self) -> dict[str, Any]:
         """Which run this is, and everything that its result depends on."""
-        hashes = {"instance_hash": self.problem.hash, "method_hash": self.variant.hash}
+        hashes = {"instance_hash": self.problem.hash, "method_hash": self.variant.hash, "hashing": 2}
         return {"instance": self.problem.name, **self.variant.stated, "seed": self.seed, "budget": self.budget} | hashes
 
 
@@ -61,6 +68,7 @@ def variants(experiment: Experiment) -> list[Variant]:
     found = []
     for label, method in experiment.methods:
         grid = experiment.parameters.get(label, {})
+        check_size(math.prod(map(len, grid.values())))
         for values in product(*grid.values()):
             parameters = dict(zip(grid, values, strict=True))
             choose(method, seconds=experiment.seconds, iterations=experiment.iterations, parameters=parameters)
@@ -96,10 +104,11 @@ def _open(source: Any, base: Path, out: Path) -> Iterator[tuple[Instance, Path |
         yield io.case(source.removeprefix("case:")), None
         return
     options = dict(source) if isinstance(source, Mapping) else {"path": source}
-    check_fields(options, ("path", *_READING))
+    check_fields(options, ("path", *_READING, "own_rules"))
     if "path" not in options:
         raise InputError("the field 'path' is missing")
     pattern = _text(options.pop("path"), "path")
+    own_rules = options.pop("own_rules", None)
     options |= {name: base / _text(options[name], name) for name in _FILES if name in options}
     names = [pattern] if os.path.isfile(base / pattern) else sorted(glob.glob(pattern, root_dir=base, recursive=True))
     # A wide pattern must not pick up what an earlier start of this experiment wrote.
@@ -110,7 +119,8 @@ def _open(source: Any, base: Path, out: Path) -> Iterator[tuple[Instance, Path |
     if not paths:
         raise InputError(f"no file matches {base / pattern}")
     for path in paths:
-        yield io.read(path, **options), path
+        instance = io.read(path, **options)
+        yield instance if own_rules is None else attrs.evolve(instance, own_rules=own_rules), path
 
 
 def _text(value: Any, name: str) -> str:
