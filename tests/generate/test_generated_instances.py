@@ -1,3 +1,4 @@
+import hashlib
 import tracemalloc
 
 import numpy as np
@@ -6,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vrpfn import InputError, Key, evaluate, generate
-from vrpfn.generate import RULES, mixed, planted
+from vrpfn.generate import ALL_RULES, RULES, mixed, planted
 from vrpfn.generate._papers import _even_plan
+from vrpfn.generate._rules import with_needs
+from vrpfn.rules import CLASSIC, REGISTRY
 from vrpfn.testing import enumerated_optimum, keys
 
 KINDS = {
@@ -18,29 +21,60 @@ KINDS = {
     generate.minmax_windows: {"makespan", "mixed_fleet", "limited_fleet", "open_routes", "skills", "split_service"}
     | {"windows", "several_windows"},
 }
-mixes = st.lists(st.booleans(), min_size=len(RULES), max_size=len(RULES)).map(
-    lambda switches: {rule for rule, on in zip(RULES, switches, strict=True) if on}
-)
 
 
-@given(keys(), st.integers(0, 40), mixes)
+@st.composite
+def mixes(draw):
+    names = draw(st.sampled_from([RULES, ALL_RULES, ALL_RULES]))
+    rules = {rule for rule in names if draw(st.booleans())}
+    return rules - {"prizes"} if "makespan" in rules else rules
+
+
+def test_every_rule_of_the_model_can_be_asked_for():
+    assert set(ALL_RULES) == {*REGISTRY, "asymmetric"}
+    assert set(RULES) == {*CLASSIC, "asymmetric"}
+
+
+def test_a_key_gives_the_instances_of_the_first_release():
+    def digest(instance):
+        parts = instance.depots, instance.customers, instance.vehicle_types
+        text = repr((*parts, instance.distances is None or instance.distances.tolist()))
+        return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+    made = [mixed(Key(1), 30), mixed(Key(1), 30, rules=RULES)]
+    made += [generate.multi_depot(Key(1), 30), generate.minmax_windows(Key(1), 30)]
+    assert list(map(digest, made)) == ["292b2542d079", "b01d72c2180f", "eff030ccf378", "cbc487f082df"]
+
+
+@pytest.mark.parametrize("stops", [0, 1, 5])
+def test_a_tiny_working_day_has_a_plan(stops):
+    assert enumerated_optimum(generate.working_day(Key(stops), stops)) is not None
+
+
+def test_a_working_day_grows_denser_with_a_larger_fleet():
+    small, large = generate.working_day(Key(1), 400), generate.working_day(Key(1), 4000, breaks=False)
+    assert small.rules - large.rules == {"breaks"}
+    assert {"dimensions", "pickups", "shipments", "reloads", "prizes", "paid_time", "skill_sets"} <= large.rules
+    assert [(len(day.shipments), day.vehicle_types[0].count) for day in (small, large)] == [(20, 9), (200, 89)]
+    assert np.ptp(large.coordinates) < 1.2 * np.ptp(small.coordinates)
+
+
+@given(keys(), st.integers(0, 40), mixes())
 def test_the_planted_plan_is_feasible(key, size, rules):
     instance, plan = planted(key, size, rules=rules)
     assert len(instance.customers) == size
     assert evaluate(instance, plan).violations == ()
 
 
-@given(keys(), st.integers(8, 40), mixes)
+@given(keys(), st.integers(20, 40), mixes())
 def test_an_instance_uses_the_rules_asked_for_and_no_others(key, size, rules):
     instance = mixed(key, size, rules=rules)
-    implied = {"windows"} if "several_windows" in rules else set()
-    implied |= {"several_depots"} if "home_depots" in rules else set()
-    assert instance.rules == (rules | implied) - {"asymmetric"}
+    assert instance.rules == with_needs(frozenset(rules)) - {"asymmetric"}
     matrix = instance.distance_matrix()
     assert np.array_equal(matrix, matrix.T) == ("asymmetric" not in rules)
 
 
-@pytest.mark.parametrize("make", [*KINDS, mixed])
+@pytest.mark.parametrize("make", [*KINDS, mixed, generate.working_day])
 def test_the_key_alone_decides_the_instance(make):
     assert make(Key(1), 20) == make(Key(1), 20) != make(Key(2), 20)
 
@@ -85,6 +119,7 @@ def test_memory_grows_with_the_customers_and_not_with_their_square():
         (lambda: mixed(Key(1), 5, rules="windows"), "rules must be a list"),
         (lambda: mixed(Key(1), 5, rules=["home_depots"], depots=1), "at least 2"),
         (lambda: mixed(Key(1), 20_000, rules=["asymmetric"]), "need a matrix"),
+        (lambda: mixed(Key(1), 5, rules=ALL_RULES), "'prizes' and 'makespan' exclude each other"),
         (lambda: generate.minmax_regions(Key(1), 9, regions=3, fleet=(1, 1, 1, 1)), "in 3 regions"),
         (lambda: generate.minmax_windows(Key(1), 9, fleet=(1, 1)), "has 2"),
     ],

@@ -182,6 +182,19 @@ def test_removal_and_insertion_must_be_declared():
     assert "adds customer 0" in str(caught(check_step, serve_all, partial=True, removes=True))
 
 
+def test_optional_customers_may_go_but_not_half_a_shipment_or_a_whole_group():
+    def leave_out(key, instance, solution):
+        routes = [[c for c in route.customers if not instance.optional[c]] for route in solution.routes]
+        return Solution(map(Route, routes))
+
+    def turn_round(key, instance, solution):
+        return Solution(evolve(route, customers=route.customers[::-1]) for route in solution.routes)
+
+    check_step(leave_out, instances=instances(rules=["prizes", "shipments"]), examples=30)
+    assert "drops customer" in str(caught(check_step, leave_out, instances=instances(rules=["groups"])))
+    assert "has not picked up" in str(caught(check_step, turn_round, instances=instances(rules=["shipments"])))
+
+
 def test_a_move_can_be_held_to_feasibility():
     def merge(key, instance, solution):
         return Solution([evolve(solution.routes[0], customers=solution.giant_tour)])
@@ -202,10 +215,10 @@ def test_broken_results_are_described(step, message):
     assert message in str(caught(check_step, step))
 
 
-def test_the_case_in_the_message_is_code():
-    error = caught(check_neighbourhood, Reversal(), instances=instances(rules=["asymmetric", "skills", "windows"]))
-    names = {name: getattr(vrpfn, name) for name in ("Key", "Instance", "Depot", "Customer", "VehicleType")}
-    names |= {"inf": math.inf, "Solution": Solution, "Route": Route}
+@pytest.mark.parametrize("rules", [["skills", "windows"], ["dimensions", "shipments", "breaks", "profiles", "reloads"]])
+def test_the_case_in_the_message_is_code(rules):
+    error = caught(check_neighbourhood, Reversal(), instances=instances(rules=["asymmetric", *rules]))
+    names = {name: getattr(vrpfn, name) for name in vrpfn.__all__} | {"inf": math.inf}
     exec(str(error).partition("The smallest case found:")[2], names)
     assert {name: names[name] for name in error.case} == error.case
 

@@ -9,24 +9,27 @@ import numpy as np
 from attrs import evolve
 from numpy.random import Generator
 
-from vrpfn.evaluation._schedule import stops_of
+from vrpfn.generate._orders import with_orders
 from vrpfn.generate._plan import at_least_one, generator, nearest_first, reports, sectors, snake, starts
-from vrpfn.generate._rules import rule_names, with_needs
+from vrpfn.generate._rules import RULES, Rules, rule_names, with_needs
+from vrpfn.generate._working import with_ceilings, with_ends, with_terms
 from vrpfn.model import Customer, Depot, InputError, Instance, Key, Route, Solution, VehicleType
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Window
-
-Rules = frozenset[str]
+from vrpfn.model._solution import stops_of
 
 _LARGEST_DEMAND = 20
 _LARGEST_MATRIX = 5000  # customers; a matrix of that size takes 200 MB
-_TIME_RULES = {"windows", "depot_windows", "max_duration", "makespan"}
+_TIME_RULES = {"windows", "depot_windows", "max_duration", "makespan", "shifts", "paid_time", "breaks"}
+_MATRIX_RULES = {"asymmetric", "missing_arcs", "profiles"}
 
 
 def mixed(
     key: Key, customers: int, *, rules: Iterable[str] = ("capacity", "mixed_fleet"), depots: int | None = None
 ) -> Instance:
-    """A feasible instance that uses these `RULES` and no others; only "asymmetric" and "missing_arcs" make a matrix.
+    """A feasible instance that uses these rules, from `ALL_RULES`, and those that they imply.
+
+    Only "asymmetric", "missing_arcs" and "profiles" make a matrix.
 
     >>> sorted(mixed(Key(1), 30, rules=["capacity", "several_windows", "open_routes"]).rules)
     ['capacity', 'open_routes', 'several_windows', 'windows']
@@ -48,8 +51,10 @@ def planted(
     depots = at_least_one(depots, "depots") if depots is not None else min(2 + size // 100, 8) if several else 1
     if several and depots == 1:
         raise InputError("depots must be at least 2 for the rule 'several_depots'")
-    if chosen & {"asymmetric", "missing_arcs"} and size > _LARGEST_MATRIX:
-        raise InputError(f"'asymmetric' and 'missing_arcs' need a matrix, so at most {_LARGEST_MATRIX} customers")
+    if chosen & _MATRIX_RULES and size > _LARGEST_MATRIX:
+        raise InputError(
+            f"'asymmetric', 'missing_arcs' and 'profiles' need a matrix, so at most {_LARGEST_MATRIX} customers"
+        )
     sites = _depots(rng, depots, chosen)
     instance = Instance(
         sites,
@@ -60,8 +65,15 @@ def planted(
         split_service="split_service" in chosen,
     )
     plan = _plan(rng, instance, _usual_load(size))
+    working = bool(chosen.difference(RULES))
+    if working:
+        instance, plan = with_orders(
+            rng, with_ends(instance, chosen) if "end_depots" in chosen else instance, plan, chosen
+        )
     if chosen & {"asymmetric", "missing_arcs"}:
         instance = _with_matrix(rng, instance, plan, chosen)
+    if working:
+        instance = with_ceilings(rng, with_terms(rng, instance, plan, chosen), plan, chosen)
     return _with_limits(rng, instance, plan, chosen), plan
 
 
@@ -176,6 +188,8 @@ def _with_limits(rng: Generator, instance: Instance, plan: Solution, rules: Rule
             depots = tuple(evolve(depot, window=(depot.window[0], closes)) for depot in depots)
     if "windows" in rules:
         times, lots = starts(instance, plan), rng.random((len(customers), 4)).tolist()
+        chosen = {customers[c].group: start for c, start in times.items()}  # an alternative gets a like window
+        times = {c: times.get(c, chosen[customer.group]) for c, customer in enumerate(customers)}
         spans = [_windows(times[c], *lots[c], several="several_windows" in rules) for c in range(len(customers))]
         customers = tuple(evolve(c, windows=windows) for c, windows in zip(customers, spans, strict=True))
     return evolve(instance, vehicle_types=kinds, depots=depots, customers=customers)

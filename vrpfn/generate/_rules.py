@@ -24,12 +24,22 @@ RULES = (
     "asymmetric",
     "missing_arcs",
 )
-"""Every name that `Instance.rules` can hold, and "asymmetric"."""
+"""The rules of the five papers, as `Instance.rules` names them, and "asymmetric"."""
 
-NEEDS = {"several_windows": "windows", "home_depots": "several_depots"}
+ALL_RULES = (
+    *RULES,
+    *("dimensions", "pickups", "shipments", "reloads", "releases", "prizes", "groups", "shifts", "paid_time"),
+    *("soft_deadlines", "breaks", "end_depots", "skill_sets", "profiles", "max_distance", "max_stops", "own_rules"),
+)
+"""Those, and every other name that `Instance.rules` can hold. "prizes" and "makespan" exclude each other."""
+
+Rules = frozenset[str]
+
+NEEDS = {"several_windows": "windows", "home_depots": "several_depots", "end_depots": "several_depots"}
+NEEDS |= dict.fromkeys(("dimensions", "pickups", "reloads"), "capacity")
 
 
-def rule_names(names: Iterable[str], argument: str, known: tuple[str, ...] = RULES) -> frozenset[str]:
+def rule_names(names: Iterable[str], argument: str, known: tuple[str, ...] = ALL_RULES) -> frozenset[str]:
     """The names as a set, refusing any that is not known."""
     found = [fields.text(name, f"each of {argument}") for name in fields.items(names, argument)]
     for name in found:
@@ -42,4 +52,7 @@ def rule_names(names: Iterable[str], argument: str, known: tuple[str, ...] = RUL
 
 def with_needs(rules: frozenset[str]) -> frozenset[str]:
     """The rules and those that they imply."""
-    return rules | {needed for rule, needed in NEEDS.items() if rule in rules}
+    if {"prizes", "makespan"} <= rules:
+        raise InputError("the rules 'prizes' and 'makespan' exclude each other: under makespan no cost counts")
+    two_types = {"mixed_fleet"} if {"open_routes", "end_depots"} <= rules else set()
+    return rules | {needed for rule, needed in NEEDS.items() if rule in rules} | two_types

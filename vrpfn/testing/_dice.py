@@ -7,7 +7,9 @@ from typing import Any
 
 from vrpfn.testing._hypothesis import st
 
-ROLL = st.binary(min_size=16, max_size=16)
+SHORT, LONG = 16, 48  # bytes; the rules of a working day take the ones between
+ROLL = st.binary(min_size=SHORT, max_size=SHORT)
+LONG_ROLL = st.binary(min_size=LONG, max_size=LONG)
 
 
 class Dice:

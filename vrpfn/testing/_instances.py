@@ -5,22 +5,23 @@ from collections.abc import Iterable
 import attrs
 from attrs import evolve
 
-from vrpfn.generate._rules import NEEDS, RULES, rule_names, with_needs
+from vrpfn.generate._rules import ALL_RULES, NEEDS, RULES, rule_names, with_needs
 from vrpfn.model import InputError, Instance, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.testing import _records as records
-from vrpfn.testing._dice import ROLL, Dice
+from vrpfn.testing._dice import LONG_ROLL, ROLL, SHORT, Dice
 from vrpfn.testing._hypothesis import st
 from vrpfn.testing._loosen import loosen
 from vrpfn.testing._records import Features
 from vrpfn.testing._solutions import solutions
+from vrpfn.testing._working import CAST, with_profile, with_working_rules
 
 # What is not a rule, varies in any instance, and can be named in `without`.
 _HABITS = ("matrices", "metrics", "cost", "unlimited_fleet")
 _FORMS = ("fractions", "distances", "durations", "bare")
 _METRICS = ("euclidean", "euclidean", "euclidean", "rounded", "truncated", "haversine")
 _ROOMY = 4  # customers, which two instances in three have at least
-_SWITCHES = st.binary(min_size=len(RULES) + len(_FORMS) + 2, max_size=len(RULES) + len(_FORMS) + 2)
+_WORKING = frozenset(ALL_RULES).difference(RULES)
 
 
 @attrs.frozen(repr=False)
@@ -29,6 +30,11 @@ class _Recipe:
     never: Features
     least: int
     most: int
+
+    @property
+    def drawn(self) -> tuple[str, ...]:
+        """What a switch decides."""
+        return tuple(name for name in ALL_RULES + _FORMS if name not in self.never | self.always)
 
     def __repr__(self) -> str:
         return f"{self.least} to {self.most} customers"
@@ -39,20 +45,22 @@ def instances(
     rules: Iterable[str] | None = None,
     including: Iterable[str] = (),
     without: Iterable[str] = (),
+    among: Iterable[str] = RULES,
     min_customers: int = 1,
     max_customers: int = 7,
     feasible: bool = False,
 ) -> st.SearchStrategy[Instance]:
     """Small instances, not all feasible unless asked, which shrink towards few customers and no rules.
 
-    They use just `rules` (names from `vrpfn.generate.RULES`), or else any mix `including` some and `without` others.
+    They use just `rules`, or else a mix from `among` that is `including` some and `without` others. By default that
+    is from the papers' rules; `among=vrpfn.generate.ALL_RULES` draws from every one.
     `without` also takes "matrices", "metrics" (other than Euclidean), "cost" and "unlimited_fleet".
 
     >>> from hypothesis import find
     >>> find(instances(including=["windows"]), lambda instance: True).rules
     frozenset({'windows'})
     """
-    recipe = _recipe(rules, including, without, min_customers, max_customers)
+    recipe = _recipe(rules, including, without, among, min_customers, max_customers)
     return _planted(recipe, feasible).map(lambda pair: pair[0])
 
 
@@ -61,6 +69,7 @@ def planted_instances(
     rules: Iterable[str] | None = None,
     including: Iterable[str] = (),
     without: Iterable[str] = (),
+    among: Iterable[str] = RULES,
     min_customers: int = 1,
     max_customers: int = 7,
 ) -> st.SearchStrategy[tuple[Instance, Solution]]:
@@ -71,17 +80,22 @@ def planted_instances(
     >>> evaluate(*find(planted_instances(including=["windows"]), lambda pair: True)).feasible
     True
     """
-    return _planted(_recipe(rules, including, without, min_customers, max_customers), True)
+    return _planted(_recipe(rules, including, without, among, min_customers, max_customers), True)
 
 
 def _recipe(
-    rules: Iterable[str] | None, including: Iterable[str], without: Iterable[str], least: int, most: int
+    rules: Iterable[str] | None,
+    including: Iterable[str],
+    without: Iterable[str],
+    among: Iterable[str],
+    least: int,
+    most: int,
 ) -> _Recipe:
-    never = rule_names(without, "without", RULES + _HABITS)
+    never = rule_names(without, "without", ALL_RULES + _HABITS)
     always = with_needs(rule_names(() if rules is None else rules, "rules") | rule_names(including, "including"))
-    always |= {"makespan"} if "cost" in never else set()
+    always = with_needs(always | ({"makespan"} if "cost" in never else set()))
     never |= {rule for rule, needed in NEEDS.items() if needed in never}
-    never |= {"asymmetric", "missing_arcs", "distances", "durations"} if "matrices" in never else set()
+    never |= {"asymmetric", "missing_arcs", "profiles", "distances", "durations"} if "matrices" in never else set()
     if {"unlimited_fleet", "limited_fleet"} <= never:
         never |= {"split_service"}  # under which any count is a limit
     if clash := sorted(always & never):
@@ -91,25 +105,34 @@ def _recipe(
         raise InputError(f"min_customers is {least}, above max_customers, {most}")
     if always & {"regions", "limited_fleet"}:
         least = max(least, min(2, most))
-    return _Recipe(always, never if rules is None else never | (set(RULES) - always), least, most)
+    if cast := sum(size for rule, size in CAST.items() if rule in always):
+        least = max(least, min(cast + ("regions" in always), most))
+    allowed = always | (rule_names(among, "among") if rules is None else set())
+    return _Recipe(always, never | (set(ALL_RULES) - allowed), least, most)
 
 
 def _features(dice: Dice, recipe: _Recipe) -> Features:
     # Rules hide each other's faults, so some instances get few of them and some get many.
     density, metric = dice.among(3, 2, 4, 6), dice.among(*_METRICS)
-    drawn = {name for name in RULES + _FORMS if dice.below(10) >= 10 - density}
+    drawn = {name for name in recipe.drawn if dice.below(10) >= 10 - density}
+    rivals = [("prizes", "makespan")] + [("end_depots", "open_routes")] * ("mixed_fleet" in recipe.never)
+    for first, second in rivals:
+        if {first, second} <= drawn | recipe.always:
+            drawn.discard(first if first in drawn else second)
     extra = {"counts"} if "unlimited_fleet" in recipe.never else set()
     extra.add("euclidean" if "metrics" in recipe.never else metric)
-    return with_needs(recipe.always | (drawn - recipe.never) | extra)
+    return with_needs(recipe.always | drawn | extra)
 
 
 @st.composite
 def _instances(draw: st.DrawFn, recipe: _Recipe) -> Instance:
-    features = _features(Dice(draw(_SWITCHES)), recipe)
-    sites, fleet = _some(draw, "several_depots" in features), _some(draw, "mixed_fleet" in features)
+    switches = len(recipe.drawn) + 2
+    features = _features(Dice(draw(st.binary(min_size=switches, max_size=switches))), recipe)
+    roll = ROLL if recipe.never >= _WORKING else LONG_ROLL
+    sites, fleet = _some(draw, ROLL, "several_depots" in features), _some(draw, roll, "mixed_fleet" in features)
     # Left to itself Hypothesis draws mostly short lists, in which no plan has three routes.
     least = draw(st.sampled_from([recipe.least, *[max(recipe.least, min(_ROOMY, recipe.most))] * 2]))
-    stops = draw(st.lists(ROLL, min_size=least, max_size=recipe.most))
+    stops = draw(st.lists(roll, min_size=least, max_size=recipe.most))
     instance = Instance(
         tuple(records.depot(Dice(data[1:]), i, features) for i, data in enumerate(sites)),
         tuple(records.customer(Dice(data[1:]), i, features) for i, data in enumerate(stops)),
@@ -118,11 +141,19 @@ def _instances(draw: st.DrawFn, recipe: _Recipe) -> Instance:
         split_service="split_service" in features,
         metric=next(metric for metric in _METRICS if metric in features),
     )
-    return _with_matrices(instance, [data[0] for data in sites + stops], features)
+    salts = [data[0] for data in sites + stops]
+    instance = _with_matrices(instance, salts, features)
+    if features & _WORKING:
+        instance = with_working_rules(instance, _rest(stops), _rest(fleet), features)
+    return with_profile(instance, salts, features) if "profiles" in features else instance
 
 
-def _some(draw: st.DrawFn, several: bool) -> list[bytes]:
-    rolls = [draw(ROLL) for _ in range(3)]
+def _rest(rolls: list[bytes]) -> list[Dice]:
+    return [Dice(data[SHORT:]) for data in rolls]
+
+
+def _some(draw: st.DrawFn, roll: st.SearchStrategy[bytes], several: bool) -> list[bytes]:
+    rolls = [draw(roll) for _ in range(3)]
     return rolls[: Dice(rolls[0][-1:]).among(2, 3) if several else 1]
 
 

@@ -59,7 +59,10 @@ def _same(first: Any, second: Any) -> bool:
 
 
 def keeps_customers(instance: Instance, least: set[int], most: set[int], result: Any) -> Evaluation:
-    """The evaluation of a result that serves all of `least` and only some of `most`, each in full and just once."""
+    """The evaluation of a result that serves all of `least` and only some of `most`, each in full and just once.
+
+    Optional customers may come and go, and any member stands for its group. A shipment stays whole and in order.
+    """
     if not isinstance(result, Solution):
         raise Broken("keeps customers", f"returns {result!r:.60}, which is not a Solution")
     try:
@@ -67,11 +70,14 @@ def keeps_customers(instance: Instance, least: set[int], most: set[int], result:
     except InputError as error:
         raise Broken("keeps customers", f"returns a solution in which {error}", result=result) from None
     served, report = set(result.giant_tour), evaluate(instance, result)
-    for verb, wrong in (("drops", least - served), ("adds", served - most)):
+    optional = set(np.flatnonzero(instance.optional).tolist())
+    groups = {instance.customers[c].group for c in served} | {None}
+    dropped = {c for c in least - served if c not in optional or instance.customers[c].group not in groups}
+    for verb, wrong in (("drops", dropped), ("adds", served - most - optional)):
         if wrong:
             raise Broken("keeps customers", f"{verb} customer {min(wrong)}", result=result)
     for violation in report.violations:
-        if violation.rule in (Rule.REPEATED, Rule.AMOUNT):
+        if violation.rule in (Rule.REPEATED, Rule.AMOUNT, Rule.SHIPMENT, Rule.GROUP):
             raise Broken("keeps customers", f"returns a solution in which {violation}", result=result)
     return report
 

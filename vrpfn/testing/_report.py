@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
-from vrpfn.model import Instance
+from vrpfn.model import Instance, Profile
 
 
 @attrs.frozen(kw_only=True)
@@ -53,9 +54,17 @@ def _as_code(value: Any) -> str:
     lines = []
     for field in attrs.fields(Instance):
         part = getattr(value, field.name)
-        if isinstance(part, str | bool | None):
-            lines += [f"{field.name}={part!r}"] * (part != field.default)
-        else:
+        if isinstance(part, np.ndarray) or (isinstance(part, tuple) and part != field.default):
             rows = [repr(row) for row in (part if isinstance(part, tuple) else part.tolist())]
             lines.append(f"{field.name}=[" + (",\n" + " " * (len(field.name) + 6)).join(rows) + "]")
+        elif part != field.default:
+            lines.append(f"{field.name}={_profiles(part) if isinstance(part, Mapping) else repr(part)}")
     return "Instance(\n" + "".join(f"    {line},\n" for line in lines) + ")"
+
+
+def _profiles(profiles: Mapping[str, Profile]) -> str:
+    def code(profile: Profile) -> str:
+        given = {name: matrix for name, matrix in attrs.asdict(profile).items() if matrix is not None}
+        return f"Profile({', '.join(f'{name}={matrix.tolist()}' for name, matrix in given.items())})"
+
+    return "{" + ", ".join(f"{name!r}: {code(profile)}" for name, profile in profiles.items()) + "}"

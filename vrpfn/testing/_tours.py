@@ -52,9 +52,10 @@ def check_split(
     def laws(instance: Instance, tour: Tour) -> None:
         result = pure_result(split, instance, tour)
         keeps_customers(instance, set(tour), set(tour), result)
+        kept = tuple(filter(set(result.giant_tour).__contains__, tour))
         for route in result.routes:
-            first = tour.index(route.customers[0])
-            if route.customers != tour[first : first + len(route.customers)]:
+            first = kept.index(route.customers[0])
+            if route.customers != kept[first : first + len(route.customers)]:
                 raise Broken("keeps order", f"makes {route}, which is not a stretch of the tour", result=result)
 
     @st.composite
