@@ -12,8 +12,8 @@ from vrpfn.io import _limits as limits
 from vrpfn.io._messages import closest, unsupported
 from vrpfn.model import InputError
 
-VERSION = 1
-_REMARKS = {"comment", "comments", "description", "note", "notes", "remarks", "source", "name", "address", "metadata"}
+VERSIONS = (1, 2)
+REMARKS = {"comment", "comments", "description", "note", "notes", "remarks", "source", "name", "address", "metadata"}
 
 
 class _NotANumber:
@@ -58,7 +58,7 @@ def record(value: Any, known: Collection[str], *, strict: bool = True) -> dict[s
     if not isinstance(value, dict):
         raise InputError(f"expected an object in braces, not {value!r:.40}")
     for name in value:
-        if name in known or name in _REMARKS or name.startswith(("_", "$")):
+        if name in known or name in REMARKS or name.startswith(("_", "$")):
             continue
         if strict or closest(name, [field for field in known if field not in value], likeness=0.8):
             raise unsupported("the field", name, known)
@@ -79,8 +79,9 @@ def check_format(document: Any, expected: str) -> None:
         raise InputError(f"expected a {expected} object in braces, not {document!r:.40}")
     if document.get("format") not in (None, expected):
         raise InputError(f"format is {document['format']!r:.40}, but {expected!r} is needed here")
-    if (version := document.get("version")) not in (None, VERSION, str(VERSION)):
-        raise InputError(f"version {version!r:.40} is not supported: this release of vrpfn reads version {VERSION}")
+    if (version := document.get("version")) not in (None, *VERSIONS, *map(str, VERSIONS)):
+        known = f"this release of vrpfn reads versions up to {VERSIONS[-1]}"
+        raise InputError(f"version {version!r:.40} is not supported: {known}")
 
 
 def dumps(document: dict[str, Any]) -> bytes:

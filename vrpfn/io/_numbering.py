@@ -26,6 +26,14 @@ def name_of(vehicles: Sequence[int]) -> str:
     return "v" + "+".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
+def runs_in(name: str) -> list[range]:
+    """The numbers in an id that `name_of` made; none for any other id."""
+    if not re.fullmatch(r"v\d{1,20}(-\d{1,20})?(\+\d{1,20}(-\d{1,20})?)*", name):
+        return []
+    ends = [run.split("-") for run in name[1:].split("+")]
+    return [range(int(run[0]), int(run[-1]) + 1) for run in ends]
+
+
 def blocks_of(instance: Instance) -> list[Block]:
     """All vehicles, in order from 1. A type with no count has one for each customer, at each depot that it may use."""
     if named := _named_blocks(instance):
@@ -43,11 +51,8 @@ def _named_blocks(instance: Instance) -> list[Block] | None:
     blocks = []
     for at, kind in enumerate(instance.vehicle_types):
         depots = instance.depots_of(at)
-        if len(depots) > 1 or not re.fullmatch(r"v\d{1,9}(-\d{1,9})?(\+\d{1,9}(-\d{1,9})?)*", kind.id):
-            return None
-        ends = [run.split("-") for run in kind.id[1:].split("+")]
-        runs = [range(int(run[0]), int(run[-1]) + 1) for run in ends]
-        if not all(runs) or sum(map(len, runs)) != kind.count:
+        runs = runs_in(kind.id)
+        if len(depots) > 1 or not runs or not all(runs) or sum(run.stop - run.start for run in runs) != kind.count:
             return None
         blocks += [Block(run, at, depots[0]) for run in runs]
     blocks.sort(key=lambda block: block.numbers.start)

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from vrpfn import model
 from vrpfn.io._lines import Line
-from vrpfn.model import InputError
+from vrpfn.model import InputError, Shipment
 from vrpfn.model import _fields as fields
 
 
@@ -18,7 +17,7 @@ class End(NamedTuple):
     delivery: float
 
 
-def shipments_of(ends: Mapping[int, End]) -> "list[model.Shipment]":
+def shipments_of(ends: Mapping[int, End]) -> list[Shipment]:
     """The shipments between these customers, each of which must be in one."""
     found = []
     for node, end in ends.items():
@@ -33,5 +32,5 @@ def shipments_of(ends: Mapping[int, End]) -> "list[model.Shipment]":
             if other.amount != -end.amount:
                 raise InputError(f"the amounts of a pair must cancel, but are {end.amount:g} and {other.amount:g}")
             if delivery:
-                found.append(model.Shipment(str(node), str(delivery), amount=end.amount))
+                found.append(Shipment(str(node), str(delivery), amount=end.amount))
     return found

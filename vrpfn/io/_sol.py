@@ -1,4 +1,4 @@
-"""VRPLIB's `.sol` files, where route k is driven by vehicle k."""
+"""VRPLIB's `.sol` files, where route k is driven by vehicle k, and a depot's number is a reload."""
 
 import re
 from bisect import bisect_right
@@ -8,7 +8,7 @@ from vrpfn.io import _limits as limits
 from vrpfn.io._lines import is_number, lines_of, whole
 from vrpfn.io._numbering import Block, blocks_of
 from vrpfn.io._report import Report
-from vrpfn.model import InputError, Instance, Route, Solution
+from vrpfn.model import InputError, Instance, Reload, Route, Solution
 
 _ROUTE = re.compile(r"route\s*+#?\s*+(\d+)\s*:(.*)", re.IGNORECASE | re.DOTALL)
 _COST = re.compile(r"cost\s*+:?\s*(\S+)", re.IGNORECASE)
@@ -21,7 +21,7 @@ def matches(text: str) -> bool:
 def parse(instance: Instance, text: str) -> Solution:
     blocks = [block for block in blocks_of(instance) if block.numbers]
     alike = _all_alike(instance)
-    positions = {number: at for at, number in enumerate(_customer_numbers(instance))}
+    places = {number: place for place, number in enumerate(_place_numbers(instance))}
     routes, seen = [], set()
     for line in lines_of(text):
         with line.located():
@@ -33,9 +33,10 @@ def parse(instance: Instance, text: str) -> Solution:
             if vehicle in seen:
                 raise InputError(f"route {vehicle} is given twice")
             seen.add(vehicle)
-            if customers := [_customer(word, positions) for word in match[2].split()]:
+            customers, reloads = _visits(match[2].split(), places, len(instance.depots))
+            if customers:
                 _, kind, depot = (None, 0, instance.depots_of(0)[0]) if alike else _block(vehicle, blocks)
-                routes.append(Route(customers, vehicle_type=kind, depot=depot))
+                routes.append(Route(customers, vehicle_type=kind, depot=depot, reloads=reloads))
     return Solution(routes)
 
 
@@ -45,11 +46,12 @@ def stated_cost(text: str) -> float | None:
 
 
 def render(report: Report) -> bytes:
-    instance, numbers = report.instance, _customer_numbers(report.instance)
+    instance, numbers = report.instance, _place_numbers(report.instance)
+    homes = len(instance.depots)
     for route, figures in zip(report.solution.routes, report.evaluation.routes, strict=True):
         for at, amount in zip(route.customers, figures.amounts, strict=True):
             customer = instance.customers[at]
-            if abs(amount - customer.demand) > 1e-9 * customer.demand:
+            if abs(amount - instance.demands[at]) > 1e-9 * instance.demands[at]:
                 raise InputError(f"a .sol file has no amounts, but customer {customer.id!r} is shared; write .json")
     driven = _by_vehicle(instance, report.solution)
     last = max(driven, default=0)
@@ -60,7 +62,7 @@ def render(report: Report) -> bytes:
     if not report.evaluation.feasible:
         lines.append("Feasible: no")
     if report.unserved:
-        lines.append(" ".join(["Unserved:", *(str(numbers[at]) for at in report.unserved)]))
+        lines.append(" ".join(["Unserved:", *(str(numbers[homes + at]) for at in report.unserved)]))
     return "\n".join([*lines, ""]).encode()
 
 
@@ -68,22 +70,40 @@ def _all_alike(instance: Instance) -> bool:
     return len(instance.vehicle_types) == 1 and len(instance.depots_of(0)) == 1
 
 
-def _customer_numbers(instance: Instance) -> list[int]:
-    """Each customer's place, counted from 0: in the order of VRPLIB's nodes, or else with the depots first."""
-    places = len(instance.depots) + len(instance.customers)
-    ids = {place.id for place in instance.depots + instance.customers}
+def _place_numbers(instance: Instance) -> list[int]:
+    """Each place's number, counted from 0: in the order of VRPLIB's nodes, or else with the depots first."""
+    ids = [place.id for place in instance.depots + instance.customers]
     for first in (0, 1):
-        if len(instance.depots) == 1 and ids == {str(node) for node in range(first, first + places)}:
-            return [int(customer.id) - first for customer in instance.customers]
-    return list(range(len(instance.depots), places))
+        if len(instance.depots) == 1 and set(ids) == {str(node) for node in range(first, first + len(ids))}:
+            return [int(name) - first for name in ids]
+    return list(range(len(ids)))
 
 
-def _customer(word: str, positions: dict[int, int]) -> int:
-    number = whole(word, "a customer")
-    if number not in positions:
-        known = f"numbered {min(positions)} to {max(positions)}" if positions else "none"
-        raise InputError(f"there is no customer {number}: the instance's customers are {known}")
-    return positions[number]
+def _visits(words: list[str], places: dict[int, int], homes: int) -> tuple[list[int], list[Reload]]:
+    """A route's customers and reloads."""
+    customers: list[int] = []
+    reloads = []
+    for word in words:
+        number = whole(word, "a customer")
+        if number not in places:
+            numbers = [number for number, place in places.items() if place >= homes]
+            known = f"numbered {min(numbers)} to {max(numbers)}" if numbers else "none"
+            raise InputError(f"there is no customer {number}: the instance's customers are {known}")
+        if places[number] >= homes:
+            customers.append(places[number] - homes)
+        else:
+            reloads.append(Reload(len(customers), places[number]))
+    for reload in reloads:
+        if reload.position in (0, len(customers)):
+            raise InputError("a route lists only its customers and reloads, and not the depot where it starts or ends")
+    return customers, reloads
+
+
+def _places(route: Route, homes: int) -> list[int]:
+    places = [homes + customer for customer in route.customers]
+    for reload in reversed(route.reloads):
+        places.insert(reload.position, reload.depot)
+    return places
 
 
 def _block(vehicle: int, blocks: list[Block]) -> Block:
@@ -94,7 +114,7 @@ def _block(vehicle: int, blocks: list[Block]) -> Block:
     return blocks[at]
 
 
-def _by_vehicle(instance: Instance, solution: Solution) -> dict[int, tuple[int, ...]]:
+def _by_vehicle(instance: Instance, solution: Solution) -> dict[int, list[int]]:
     blocks = [Block(range(1, len(solution.routes) + 1), 0, instance.depots_of(0)[0])]
     numbers: dict[tuple[int, int], list[range]] = {}
     for block in blocks if _all_alike(instance) else blocks_of(instance):
@@ -107,5 +127,5 @@ def _by_vehicle(instance: Instance, solution: Solution) -> dict[int, tuple[int, 
             kind, depot = instance.vehicle_types[route.vehicle_type].id, instance.depots[route.depot].id
             cause = f"depot {depot!r} has no vehicle of type {kind!r} left for route {at}"
             raise InputError(f"a .sol file gives each route a vehicle, but {cause}; write .json")
-        driven[vehicle] = route.customers
+        driven[vehicle] = _places(route, len(instance.depots))
     return driven

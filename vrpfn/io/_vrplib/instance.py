@@ -124,9 +124,7 @@ def _scale(document: Document, formula: str) -> int:
 
 
 def _with_scaled_limits(kind: VehicleType, scale: int) -> VehicleType:
-    return attrs.evolve(
-        kind, **{name: scale * getattr(kind, name) for name in ("max_duration", "max_distance") if hasattr(kind, name)}
-    )
+    return attrs.evolve(kind, max_duration=scale * kind.max_duration, max_distance=scale * kind.max_distance)
 
 
 def _deliveries_first(draft: Draft) -> Draft:

@@ -1,0 +1,78 @@
+"""What VROOM's tasks and vehicles have in common: ids, places, loads, and fields that must be refused."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from vrpfn.io._json_text import record
+from vrpfn.model import InputError
+from vrpfn.model import _fields as fields
+
+
+class Site(NamedTuple):
+    """A row of the matrices, a longitude and latitude, or both."""
+
+    row: int | None
+    x: float | None
+    y: float | None
+
+    @property
+    def key(self) -> object:
+        return (self.x, self.y) if self.row is None else self.row
+
+
+def fields_of(entry: Any, known: Collection[str], refused: Mapping[str, str]) -> dict[str, Any]:
+    """An object's fields. `refused` says, for each that must be empty or missing, why it cannot be honoured."""
+    stated = record(entry, (*known, *refused))
+    for name, reason in refused.items():
+        if stated.get(name):
+            raise refusal(name, reason)
+    return stated
+
+
+def refusal(name: str, reason: str) -> InputError:
+    return InputError(f"the field {name!r} is not supported: {reason}")
+
+
+def id_of(stated: dict[str, Any]) -> str:
+    if "id" not in stated:
+        raise InputError("the field 'id' is missing")
+    return fields.label(stated["id"], "id")
+
+
+def site_of(stated: dict[str, Any], name: str, rows: int | None) -> Site | None:
+    """The place in the fields `name` and `name_index`, given the size of the matrices if there are any."""
+    index = f"{name}_index"
+    if name not in stated and index not in stated:
+        return None
+    if (needed := name if rows is None else index) not in stated:
+        raise InputError(f"the field {needed!r} is missing, and is needed with{'out' * (rows is None)} matrices")
+    row = None if rows is None else fields.within(stated[index], index, 0, rows - 1)
+    if name not in stated:
+        return Site(row, None, None)
+    point = fields.items(stated[name], name)
+    if len(point) != 2:
+        raise InputError(f"{name} must be a pair [longitude, latitude], not {stated[name]!r:.40}")
+    x, y = (fields.real(value, name) for value in point)
+    if rows is None and (abs(x) > 180 or abs(y) > 90):
+        raise InputError(f"{name} [{x:g}, {y:g}] is not a longitude and a latitude")
+    return Site(row, x, y)
+
+
+class Loads:
+    """Turns lists of quantities, which must all be as long as the first, into loads."""
+
+    def __init__(self) -> None:
+        self._size = 0
+
+    @property
+    def dimensions(self) -> list[str] | None:
+        return [f"load {at + 1}" for at in range(self._size)] if self._size > 1 else None
+
+    def of(self, stated: dict[str, Any], name: str) -> Any:
+        values = [fields.amount(value, name) for value in fields.items(stated.get(name, ()), name)]
+        if not values:
+            return None
+        self._size = self._size or len(values)
+        if len(values) != self._size:
+            raise InputError(f"{name} has {len(values)} quantities, but those before it have {self._size}")
+        return dict(zip(self.dimensions, values, strict=True)) if self.dimensions else values[0]
