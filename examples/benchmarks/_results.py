@@ -25,7 +25,7 @@ class Run(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A solve as the reference evaluator judges it. `gap` is in per cent, and is NaN with no feasible plan."""
+    """A solve as the evaluator judges it. `gap` is in per cent, and NaN with no plan or reference."""
 
     feasible: bool
     objective: float
@@ -73,9 +73,9 @@ def set_table(cases: Sequence[Case], results: Results) -> str:
     columns = [_by_instance(results, solver) for solver in _solvers(results)]
     rows = [["Instance", "Customers", "Best known", *_solvers(results)]]
     for case in cases:
-        cells = [_cell(column.get(case.name, [])) for column in columns]
-        rows.append([case.name, str(len(case.instance.customers)), f"{case.best_known:.2f}", *cells])
-    figures = [_figures(column) for column in columns]
+        cells = [cell(column.get(case.name, [])) for column in columns]
+        rows.append([case.name, str(len(case.instance.customers)), _number(case.best_known, ".2f"), *cells])
+    figures = [_figures(column, _peer(results)) for column in columns]
     rows += [[f"**{name}**", "", "", *(column[name] for column in figures)] for name in figures[0]]
     notes = [
         f"- {run.solver}, {run.instance}, seed {run.seed}: {outcome.note}"
@@ -92,7 +92,7 @@ def summary_table(results: Results) -> str:
         part = {run: results[run] for run in runs}
         for solver in _solvers(part):
             column = _by_instance(part, solver)
-            rows.append({"Set": name, "Solver": solver, "Instances": str(len(column)), **_figures(column)})
+            rows.append({"Set": name, "Solver": solver, "Instances": str(len(column)), **_figures(column, _peer(part))})
     return markdown([list(rows[0]), *(list(row.values()) for row in rows)])
 
 
@@ -112,6 +112,20 @@ def _by_instance(results: Results, solver: str) -> dict[str, list[Outcome]]:
     return {name: [results[run] for run in runs] for name, runs in groups.items()}
 
 
+def _peer(results: Results) -> dict[str, list[Outcome]]:
+    """What objectives are divided by: another project's solver if one ran, or else the release."""
+    others = [solver for solver in _solvers(results) if solver != "vrpfn"]
+    return _by_instance(results, others[-1]) if others else {}
+
+
+def _objective(outcomes: list[Outcome]) -> float:
+    return fmean([outcome.objective for outcome in outcomes if outcome.feasible] or [math.nan])
+
+
+def _number(value: float, form: str) -> str:
+    return "none" if math.isnan(value) else f"{value:{form}}"
+
+
 def _gap(outcomes: list[Outcome]) -> float:
     gaps = [outcome.gap for outcome in outcomes if outcome.feasible]
     return fmean(gaps) if gaps else math.nan
@@ -121,13 +135,16 @@ def _percent(gap: float) -> str:
     return "none" if math.isnan(gap) else f"{gap:z.2f}%"
 
 
-def _cell(outcomes: list[Outcome]) -> str:
+def cell(outcomes: list[Outcome]) -> str:
+    """The mean gap, or the mean objective where no best value is known."""
     failed = sum(not outcome.feasible for outcome in outcomes)
-    return _percent(_gap(outcomes)) + f" ({failed} infeasible)" * bool(failed) if outcomes else "not run"
+    mean = _number(_objective(outcomes), ".2f") if math.isnan(_gap(outcomes)) else _percent(_gap(outcomes))
+    return mean + f" ({failed} infeasible)" * bool(failed) if outcomes else "not run"
 
 
-def _figures(column: dict[str, list[Outcome]]) -> dict[str, str]:
+def _figures(column: dict[str, list[Outcome]], peer: dict[str, list[Outcome]]) -> dict[str, str]:
     """Gaps are over instances, each the mean of its feasible seeds. A mean that leaves an instance out says so."""
+    ratios = [_objective(seeds) / (_objective(peer.get(name, [])) or math.nan) for name, seeds in column.items()]
     outcomes = [outcome for seeds in column.values() for outcome in seeds]
     gaps = [gap for gap in map(_gap, column.values()) if not math.isnan(gap)]
     partial = f" (over {len(gaps)} of {len(column)})" if 0 < len(gaps) < len(column) else ""
@@ -135,6 +152,7 @@ def _figures(column: dict[str, list[Outcome]]) -> dict[str, str]:
     return {
         "Mean gap": _percent(fmean(gaps or [math.nan])) + partial,
         "Worst gap": _percent(max(gaps, default=math.nan)),
+        "Objective / peer's": _number(fmean([ratio for ratio in ratios if not math.isnan(ratio)] or [math.nan]), ".4f"),
         "Infeasible": f"{sum(not outcome.feasible for outcome in outcomes)} of {len(outcomes)}",
         "Iterations a second": f"{sum(outcome.iterations for outcome in outcomes) / seconds:,.0f}",
         "Seconds a solve": f"{seconds / len(outcomes):.2f}",

@@ -1,11 +1,14 @@
 """vrpfn's default solver, in the form that a worker process runs."""
 
 import time
+from contextlib import suppress
 
 from _worker import Answer
 
 import vrpfn
 from vrpfn import Instance, NoPlanError
+
+_compiled: set[frozenset[str]] = set()
 
 
 def supports(instance: Instance) -> bool:
@@ -13,6 +16,10 @@ def supports(instance: Instance) -> bool:
 
 
 def solve(instance: Instance, *, seconds: float, seed: int, jobs: int) -> Answer:
+    if instance.rules not in _compiled:  # a rule may have kernels of its own, which would lower the steps a second
+        _compiled.add(instance.rules)
+        with suppress(NoPlanError):
+            vrpfn.solve(instance, iterations=1)
     began = time.perf_counter()
     try:
         result = vrpfn.solve(instance, seconds=seconds, seed=seed, jobs=jobs)

@@ -23,14 +23,20 @@ class Answer(NamedTuple):
 
 
 class Worker:
-    """The handle of a process that serves the module `_<solver>.py`."""
+    """The handle of a process that serves the module `_<solver>.py`.
 
-    def __init__(self, solver: str, cores: list[int], python: str = sys.executable) -> None:
+    It imports this vrpfn, unless `own_vrpfn` gives the environment variables with which it finds its own.
+    """
+
+    def __init__(
+        self, solver: str, cores: list[int], python: str = sys.executable, *, own_vrpfn: dict[str, str] | None = None
+    ) -> None:
         import vrpfn
 
         self._solver = solver
-        command = [python, __file__, solver, str(Path(vrpfn.__file__).parent.parent), *map(str, cores)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        root = str(Path(vrpfn.__file__).parent.parent) if own_vrpfn is None else ""
+        command = [python, __file__, solver, root, *map(str, cores)]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=own_vrpfn)
 
     def solve(self, instance: Any, **options: Any) -> Answer:
         try:
@@ -63,7 +69,8 @@ def pin(cores: list[int]) -> None:
 
 def _serve(solver: str, root: str, *cores: str) -> None:
     pin([int(core) for core in cores])
-    sys.path.append(root)  # last, so that this Python's own packages win
+    if root:
+        sys.path.append(root)  # last, so that this Python's own packages win
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must stay out of the answers
     module = importlib.import_module(f"_{solver}")

@@ -1,28 +1,32 @@
 """Run vrpfn and a peer on the same instances, time limit and single core: PyVRP for cost, OR-Tools for makespan.
 
     python examples/benchmarks/peers.py DATA --sets golden-fixed minmax-mtsp --seconds 10 --seeds 1 2 3 --out gaps.csv
+    python examples/benchmarks/peers.py DATA --sets large-tsp --release-python OTHER_VENV/bin/python
     python examples/benchmarks/peers.py --quick
 
-DATA is the folder that `_sets.py` describes. The peers come with `pip install "vrpfn[peers]"`. Each solve runs in a
+DATA is a folder of the files that docs/data.md lists, or several as in $PATH. The peers come with
+`pip install "vrpfn[peers]"`; the solver `release` is another vrpfn, in an environment of its own. Each solve runs in a
 process pinned to its core, with model building and compiling off the clock, and the reference evaluator judges every
 answer. An iteration is a step for vrpfn, a perturbation with a local search for PyVRP, and an accepted move for
-OR-Tools, so the rates do not compare across solvers.
+OR-Tools, so the rates compare only between vrpfn and `release`.
 """
 
 import argparse
 import math
-import os
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 
 import _ortools
 import _pyvrp
+import _release
 import _vrpfn
-from _results import Outcome, Run, record, resume, set_table, summary_table
+from _data import HELP, Data
+from _results import Outcome, Run, cell, record, resume, set_table, summary_table
 from _sets import SETS, Case, load
 from _worker import Worker, installed, usable_cores
 
@@ -30,7 +34,8 @@ import vrpfn
 from vrpfn import Instance, Key, VehicleType, VrpfnError, evaluate, write, write_solution
 from vrpfn.generate import planted
 
-SOLVERS = {"vrpfn": _vrpfn, "pyvrp": _pyvrp, "ortools": _ortools}
+SOLVERS = {"vrpfn": _vrpfn, "release": _release, "pyvrp": _pyvrp, "ortools": _ortools}
+OURS = ("vrpfn", "release")
 
 
 def generated_sets():
@@ -56,15 +61,24 @@ def chosen_sets(options):
 
 
 def python_for(solver, options):
-    return options.ortools_python if solver == "ortools" else sys.executable
+    return {"ortools": options.ortools_python, "release": options.release_python}.get(solver, sys.executable)
+
+
+def start_worker(options, solver, cores):
+    if solver == "release":
+        return _release.ReleaseWorker(cores, options.release_python, options.release_cache)
+    return Worker(solver, cores, python_for(solver, options))
 
 
 def find_versions(options):
     versions = {}
     for solver in options.solvers:
-        version = vrpfn.__version__ if solver == "vrpfn" else installed(solver, python_for(solver, options))
+        package = "vrpfn" if solver == "release" else solver
+        version = vrpfn.__version__ if solver == "vrpfn" else installed(package, python_for(solver, options))
         if version:
             versions[solver] = version
+        elif solver == "release":
+            raise vrpfn.InputError(f"{options.release_python} has no vrpfn installed")
         else:
             print(f'{solver} is not installed, so it is left out: pip install "vrpfn[peers]"\n')
     return versions
@@ -82,30 +96,30 @@ def judge(case, answer, version):
 
 def save_plan(folder, run, case, solution):
     folder = folder / run.set
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     write(case.instance, folder / f"{case.name}.json")
-    name = f"{case.name}.{run.limit:g}s-jobs{run.jobs}-seed{run.seed}.plan.json"
+    name = f"{case.name}.{run.solver}-{run.limit:g}s-jobs{run.jobs}-seed{run.seed}.plan.json"
     write_solution(case.instance, solution, folder / name)
 
 
-def solve_all(runs, options):
+def solve_all(runs, side_by_side, jobs=1, start=Worker):
     """Yield (run, answer) as solves end. A seat is a group of cores, with a process for each solver."""
     cores, seats = usable_cores(), SimpleQueue()
-    for seat in range(options.workers):
-        seats.put((cores[seat * options.jobs : (seat + 1) * options.jobs], {}))
+    for seat in range(side_by_side):
+        seats.put((cores[seat * jobs : (seat + 1) * jobs], {}))
 
     def solve(run):
         own, workers = seat = seats.get()
         try:
             if run.solver not in workers:
-                workers[run.solver] = Worker(run.solver, own[: run.jobs], python_for(run.solver, options))
+                workers[run.solver] = start(run.solver, own[: run.jobs])
                 cleanup.callback(workers[run.solver].close)
             return run, workers[run.solver].solve(runs[run].instance, seconds=run.limit, seed=run.seed, jobs=run.jobs)
         finally:
             seats.put(seat)
 
     with ExitStack() as cleanup:
-        threads = ThreadPoolExecutor(options.workers)
+        threads = ThreadPoolExecutor(side_by_side)
         try:
             for done in as_completed([threads.submit(solve, run) for run in runs]):
                 yield done.result()
@@ -116,7 +130,7 @@ def solve_all(runs, options):
 def compare(options):
     sets, versions = chosen_sets(options), find_versions(options)
     runs = {
-        Run(name, case.name, solver, options.seconds, options.jobs if solver == "vrpfn" else 1, seed): case
+        Run(name, case.name, solver, options.seconds, options.jobs if solver in OURS else 1, seed): case
         for seed in options.seeds
         for name, cases in sets.items()
         for case in cases
@@ -133,14 +147,16 @@ def compare(options):
     waiting = {run: case for run, case in runs.items() if run not in results}
     minutes = len(waiting) * options.seconds / options.workers / 60
     print(f"{len(waiting)} of {len(runs)} solves to run, in about {minutes:.1f} minutes", file=sys.stderr)
-    for number, (run, answer) in enumerate(solve_all(waiting, options), 1):
+    answers = solve_all(waiting, options.workers, options.jobs, partial(start_worker, options))
+    for number, (run, answer) in enumerate(answers, 1):
         results[run] = outcome = judge(runs[run], answer, versions[run.solver])
-        if options.plans and run.solver == "vrpfn" and answer.solution is not None:
+        if options.plans and answer.solution is not None:
             save_plan(options.plans, run, runs[run], answer.solution)
         if options.out:
             record(options.out, run, outcome)
-        verdict = f"{outcome.gap:z.2f}%" if outcome.feasible else "infeasible"
-        print(f"{number}/{len(waiting)} {run.instance} {run.solver} seed {run.seed}: {verdict}", file=sys.stderr)
+        print(
+            f"{number}/{len(waiting)} {run.instance} {run.solver} seed {run.seed}: {cell([outcome])}", file=sys.stderr
+        )
     report(sets, {run: results[run] for run in runs}, options)
 
 
@@ -158,21 +174,27 @@ def report(sets, results, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add = parser.add_argument
-    add("data", nargs="?", default=os.environ.get("VRPFN_DATA"), help="folder of benchmark files (default: VRPFN_DATA)")
+    add("data", nargs="?", default=Data(), type=Data, help=HELP)
     add("--sets", nargs="+", choices=SETS, default=["golden-fixed"], metavar="NAME", help=", ".join(SETS))
     add("--seconds", type=float, help="time limit of a solve (default: 10)")
     add("--seeds", nargs="+", type=int, default=[1], metavar="K")
     add("--workers", type=int, default=1, help="solves that run side by side, each on its own core")
-    add("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    add("--solvers", nargs="+", choices=SOLVERS, help="default: all, and release if its Python is given")
     add("--only", nargs="+", default=[], metavar="NAME", help="keep these instances; * and ? are wildcards")
     add("--jobs", type=int, default=1, help="cores for each solve by vrpfn; a peer always has one")
     add("--out", type=Path, metavar="FILE.csv", help="append each result here, and skip those that it has")
-    add("--plans", type=Path, metavar="FOLDER", help="save the instances and vrpfn's plans here as JSON")
+    add("--plans", type=Path, metavar="FOLDER", help="save the instances and every solver's plans here as JSON")
     add("--ortools-python", default=sys.executable, metavar="PATH", help="a Python that has OR-Tools")
+    add("--release-python", metavar="PATH", help="a Python that has another vrpfn, to run as the solver 'release'")
+    add("--release-cache", metavar="FOLDER", help="its VRPFN_CACHE, since it does not share ours")
     add("--quick", action="store_true", help="two generated instances, to see that the script runs")
     options = parser.parse_args()
     if options.seconds is None:
         options.seconds = 0.2 if options.quick else 10.0
+    if options.solvers is None:
+        options.solvers = [solver for solver in SOLVERS if python_for(solver, options)]
+    if "release" in options.solvers and not options.release_python:
+        parser.error("the solver release needs --release-python")
     if not (options.data or options.quick):
         parser.error("give the folder of benchmark files, or set VRPFN_DATA")
     if not 0 < options.seconds < math.inf or min(options.workers, options.jobs) < 1 or min(options.seeds) < 0:

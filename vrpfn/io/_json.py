@@ -32,7 +32,9 @@ def parse_instance(document: Any, source: str) -> Draft:
     if _vroom.matches(document):
         return _vroom.parse(document, source)
     check_format(document, "vrpfn-instance")
-    top = record(document, ("format", "version", *_OPTIONS, "dimensions", *_GROUPS, "shipments", *_MATRICES, "profiles"))
+    top = record(
+        document, ("format", "version", *_OPTIONS, "dimensions", *_GROUPS, "shipments", *_MATRICES, "profiles")
+    )
     limits.check_customers(len(entries(top, "customers")))
     options = _matrices(top) | {name: top[name] for name in (*_OPTIONS, "dimensions") if name in top}
     if "shipments" in top:

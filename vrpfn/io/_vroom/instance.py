@@ -28,7 +28,9 @@ class _InSeconds(Draft):
     def having(self, **options: Any) -> Draft:
         for name in ("distances", "durations"):
             if options.get(name) is not None:
-                raise InputError(f"VROOM's input takes its {name} from its own field 'matrices', and from no other file")
+                raise InputError(
+                    f"VROOM's input takes its {name} from its own field 'matrices', and from no other file"
+                )
         return super().having(**options)
 
 
@@ -58,7 +60,9 @@ def parse(document: Any, source: str) -> Draft:
         log.warning(f"{source}: with no matrices, vehicles go in straight lines at {STRAIGHT_SPEED} km/h; {advice}")
     profiles = _profiles(vehicles, given, sites)
     first, *others = profiles
-    kinds = [_placed(vehicle, depots, None if vehicle.tariff == first else _name(vehicle.tariff)) for vehicle in vehicles]
+    kinds = [
+        _placed(vehicle, depots, None if vehicle.tariff == first else _name(vehicle.tariff)) for vehicle in vehicles
+    ]
     dearest = None
     if any(order.priority is not None for order in orders):
         dearest = _dearest_plan(vehicles, profiles, len(tasks))

@@ -45,7 +45,9 @@ def orders_of(top: dict[str, Any], loads: Loads, rows: int | None) -> list[Order
             if "amount" in job and ("delivery" in job or "pickup" in job):
                 raise InputError("amount is the old name of delivery, and cannot stand beside delivery or pickup")
             demand = loads.of(job, "amount" if "amount" in job else "delivery")
-            task = _task(place, "job", job, rows, demand=demand, pickup=loads.of(job, "pickup"), skills=job.get("skills"))
+            task = _task(
+                place, "job", job, rows, demand=demand, pickup=loads.of(job, "pickup"), skills=job.get("skills")
+            )
             orders.append(Order((task,), _priority(job)))
     for place, entry in entries(top, "shipments") if "shipments" in top else ():
         with located(place):
@@ -67,7 +69,9 @@ def check_setups(tasks: list[Task], starts: Collection[object]) -> None:
     for task in tasks:
         if task.setup and visits[task.site.key] > 1:
             with located(task.place):
-                raise refusal("setup", "another task or a start is at the same place; add it to service to pay it always")
+                raise refusal(
+                    "setup", "another task or a start is at the same place; add it to service to pay it always"
+                )
 
 
 def customers_of(orders: list[Order], dearest_plan: float | None) -> tuple[list[Customer], list[Shipment]]:
