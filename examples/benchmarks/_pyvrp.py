@@ -32,7 +32,7 @@ def supports(instance: Instance) -> bool:
     kinds = instance.vehicle_types
     shared = any(kind.count is not None and len(instance.depots_of(k)) > 1 for k, kind in enumerate(kinds))
     rated = any(0 < rate < math.inf for kind in kinds for rate in kind.service_rates.values())
-    ends = [int(at) for pair in instance.pairs for at in pair]
+    ends = [at for pair in instance.pairs for at in pair]
     loaded = instance.deliveries[ends].any() or instance.pickups[ends].any()
     ruled = any(instance.customers[at].release or len(instance.customers[at].windows) > 1 for at in ends)
     return instance.rules <= _HONOURED and not (shared or rated or loaded or ruled)

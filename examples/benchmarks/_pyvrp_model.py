@@ -41,7 +41,7 @@ class Model:
         distances = instance.distance_matrix()[: self.homes, self.homes :]
         self.scales = _scales(instance, distances)
         self.fleet = _fleet(instance, distances)
-        paired = {int(at) for pair in instance.pairs for at in pair}
+        paired = {at for pair in instance.pairs for at in pair}
         single = [(at, customer) for at, customer in enumerate(instance.customers) if at not in paired]
         self.clients = [(at, window) for at, customer in single for window in customer.windows or [_ALWAYS]]
         self.depots = [(place, 0.0) for place in range(self.homes)]  # each a place and the time spent there
@@ -76,7 +76,7 @@ class Model:
             elif stop.is_client():
                 customers.append(self.clients[stop.idx][0])
             else:
-                customers.append(int(self.instance.pairs[stop.idx][int(stop.is_delivery())]))
+                customers.append(self.instance.pairs[stop.idx][stop.is_delivery()])
         # PyVRP lets a trip be empty.
         useful = {reload.position: reload for reload in reloads if 0 < reload.position < len(customers)}
         kind, depot = list(self.fleet)[theirs.vehicle_type()]
@@ -122,7 +122,7 @@ class Model:
                 times += [*self._window((*customer.windows, _ALWAYS)[0]), self._time(customer.service_time)]
             amount = self._load(self.instance.load_of(shipment.amount))
             prize = round((shipment.prize or 0) * self.scales.cost)
-            places = [self.homes + int(at) for at in pair]
+            places = [self.homes + at for at in pair]
             found.append(pyvrp.Shipment(*places, *times, amount=amount, prize=prize, required=shipment.prize is None))
         return found
 

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 import vrplib
@@ -7,31 +5,48 @@ import vrplib
 from vrpfn import evaluate
 from vrpfn.io import read, read_solution, write, write_solution
 from vrpfn.io._plans import stated_objective
+from vrpfn.io._stated import explain_stated_cost
 
-# What a stated cost may have to be multiplied by to be in the instance file's unit.
-SCALES = {"x-mixed-fleet": (100, 1e-3), "multi-depot-windows": (1e-3,), "site-dependent": (1e-3,)}
+# The metric of each folder's published values, or `None` where the files make a matrix.
+METRICS = {
+    **dict.fromkeys(("cvrplib", "x-cvrp", "split-delivery", "large-cvrp", "large-tsp", "groups"), "rounded"),
+    **dict.fromkeys(("solomon", "large-windows", "prizes", "multi-trip"), "truncated"),
+    **dict.fromkeys(("cmt", "cordeau", "golden-taillard", "golden-taillard-numbered", "x-mixed-fleet"), "euclidean"),
+    **dict.fromkeys(
+        ("minmax-mtsp", "large-minmax", "multiple-windows", "li-lim", "cumulative", "pickups"), "euclidean"
+    ),
+    **dict.fromkeys(
+        ("multi-depot-windows", "site-dependent", "large-multi-depot", "large-site-dependent"), "euclidean"
+    ),
+    **dict.fromkeys(("tsplib", "real-roads", "sartori-buriol", "backhauls"), None),
+}
+# For each folder with published plans, what a stated cost may have to be multiplied by to be in its instance's unit.
+SCALES = {
+    **dict.fromkeys(("cvrplib", "x-cvrp", "solomon", "large-windows", "large-tsp", "groups", "backhauls"), (1,)),
+    **dict.fromkeys(("prizes", "multi-trip"), (0.1,)),
+    **dict.fromkeys(("multi-depot-windows", "site-dependent", "large-multi-depot", "large-site-dependent"), (1e-3,)),
+    "x-mixed-fleet": (100, 1e-3),
+}
 
 
 def instance_of(plan):
-    return next(path for path in plan.parent.glob(f"{plan.stem}.*") if path != plan)
+    return next(path for path in plan.parent.glob(f"{plan.stem}.*") if path.stem == plan.stem and path != plan)
 
 
-def test_every_instance_reads_with_the_metric_of_its_best_known_value(benchmarks):
-    with (benchmarks / "best-known.csv").open() as file:
-        metrics = {benchmarks / row["file"]: row["metric"] for row in csv.DictReader(file)}
-    paths = [path for path in benchmarks.glob("*/*") if path.suffix != ".sol" and "LICENSE" not in path.name]
+@pytest.mark.parametrize("folder", METRICS)
+def test_every_instance_reads_with_the_metric_of_its_published_values(benchmarks, folder):
+    paths = [path for path in (benchmarks / folder).iterdir() if path.suffix != ".sol" and "LICENSE" not in path.name]
     assert paths
     for path in paths:
         instance = read(path)
         assert instance.customers, path
-        if instance.distances is None:
-            assert instance.metric == metrics.get(path, "euclidean"), path
-        else:
-            assert path.parent.name in ("tsplib", "cvrplib"), path
+        spelt_out = METRICS[folder] is None or b"EXPLICIT" in path.read_bytes()
+        assert instance.distances is not None if spelt_out else instance.metric == METRICS[folder], path
 
 
-def test_every_published_plan_is_feasible_at_its_stated_cost_also_after_converting(benchmarks, tmp_path):
-    plans = list(benchmarks.glob("*/*.sol"))
+@pytest.mark.parametrize("folder", SCALES)
+def test_every_published_plan_is_feasible_at_its_stated_cost_also_after_converting(benchmarks, folder, tmp_path):
+    plans = list((benchmarks / folder).glob("*.sol"))
     assert plans
     for path in plans:
         write(read(instance_of(path)), tmp_path / "instance.json")
@@ -39,12 +54,34 @@ def test_every_published_plan_is_feasible_at_its_stated_cost_also_after_converti
         plan = read_solution(instance, path)
         report = evaluate(instance, plan)
         assert report.feasible, path
-        costs = [stated_objective(path) * scale for scale in SCALES.get(path.parent.name, (1,))]
+        costs = [stated_objective(path) * scale for scale in SCALES[folder]]
         assert any(report.objective == pytest.approx(cost, rel=4e-6) for cost in costs), path
         write_solution(instance, plan, tmp_path / "plan.sol")
         assert read_solution(instance, tmp_path / "plan.sol") == plan
         routes = vrplib.read_solution(tmp_path / "plan.sol")["routes"]
         assert [r for r in routes if r] == [r for r in vrplib.read_solution(path)["routes"] if r], path
+
+
+@pytest.mark.parametrize(
+    ("name", "metric", "clause"),
+    [
+        ("large-windows/R1_10_1", "rounded", "right under the metric 'truncated' (--metric truncated)"),
+        ("multi-trip/C201R0.25", None, "10 times the cost"),
+        ("site-dependent/PR01", "rounded", "1,000 times the cost under the metric 'euclidean' (--metric euclidean)"),
+    ],
+)
+def test_a_published_cost_is_explained(benchmarks, name, metric, clause):
+    instance, path = read(benchmarks / f"{name}.vrp", metric=metric), benchmarks / f"{name}.sol"
+    explained = explain_stated_cost(instance, read_solution(instance, path), stated_objective(path))
+    assert explained == f"the stated value is {clause}"
+
+
+@pytest.mark.parametrize(("name", "cost"), [("example_1", None), ("example_2", 5461)])
+def test_the_plans_of_vrooms_examples_are_feasible(benchmarks, name, cost):
+    instance = read(benchmarks / f"vroom/{name}.json")
+    report = evaluate(instance, read_solution(instance, benchmarks / f"vroom/{name}_sol.json"))
+    assert report.feasible
+    assert cost in (None, report.objective)  # the first has no matrix, so its cost cannot be reproduced
 
 
 @pytest.mark.parametrize("folder", ["cmt", "cvrplib", "x-mixed-fleet", "multi-depot-windows", "site-dependent"])

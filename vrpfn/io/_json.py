@@ -156,7 +156,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isinf(value) else int(value) if value.is_integer() else value
     if isinstance(value, Break):
-        return {"window": _plain(value.window), "duration": _plain(value.duration)}
+        return _stated(value)
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
@@ -191,7 +191,8 @@ def parse_routes(instance: Instance, rows: list[tuple[str, Any]]) -> Solution:
         with located(place):
             route = record(entry, ("route", "vehicle_type", "depot", "visits", "breaks"), strict=False)
             if visits := _each(route, "visits", visit):
-                more = {"breaks": route.get("breaks"), "label": route.get("route")}
+                breaks = [fields.real(start, "breaks") for start in fields.items(route.get("breaks", ()), "breaks")]
+                more = {"breaks": breaks, "label": route.get("route")}
                 routes.append(names.route(route.get("vehicle_type"), route.get("depot"), visits, **more))
     return Solution(routes)
 

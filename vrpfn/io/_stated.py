@@ -26,8 +26,8 @@ def explain_stated_cost(instance: Instance, plan: Solution, stated: float) -> st
     last_digit = 10.0 ** min(int(Decimal(repr(float(stated))).normalize().as_tuple().exponent), 0)
     for scale in _SCALES:
         errors = {metric: abs(scale * cost - stated) for metric, cost in costs.items() if math.isfinite(cost)}
-        metric = min(errors, key=errors.__getitem__, default=None)
-        if metric is None or errors[metric] > max(last_digit / 2, _ARC_ROUNDING * stated * (scale >= 1000)) + 1e-9:
+        metric = min(errors, key=errors.__getitem__, default="")
+        if not errors or errors[metric] > max(last_digit / 2, _ARC_ROUNDING * stated * (scale >= 1000)) + 1e-9:
             continue
         if scale == 1 and metric == instance.metric:
             return "the stated value is that, rounded"

@@ -70,10 +70,8 @@ def parse(document: Any, source: str) -> Draft:
     else:
         log.info(f"{source}: every task must be served; give any a priority, even 0, to let all be left out")
     customers, shipments = customers_of(orders, dearest)
-    points = [(place.x, place.y) for place in (*depots.values(), *customers)]
-    on_the_globe = all(x is not None and y is not None and abs(x) <= 180 and abs(y) <= 90 for x, y in points)
     options = {
-        "metric": "haversine" if on_the_globe else None,
+        "metric": "haversine" if all(site.is_on_the_globe for site in sites if site) else None,
         "dimensions": loads.dimensions,
         "shipments": shipments,
         "distances": profiles[first].distances,

@@ -19,6 +19,10 @@ class Site(NamedTuple):
     def key(self) -> object:
         return (self.x, self.y) if self.row is None else self.row
 
+    @property
+    def is_on_the_globe(self) -> bool:
+        return self.x is not None and self.y is not None and abs(self.x) <= 180 and abs(self.y) <= 90
+
 
 def fields_of(entry: Any, known: Collection[str], refused: Mapping[str, str]) -> dict[str, Any]:
     """An object's fields. `refused` says, for each that must be empty or missing, why it cannot be honoured."""
@@ -53,7 +57,7 @@ def site_of(stated: dict[str, Any], name: str, rows: int | None) -> Site | None:
     if len(point) != 2:
         raise InputError(f"{name} must be a pair [longitude, latitude], not {stated[name]!r:.40}")
     x, y = (fields.real(value, name) for value in point)
-    if rows is None and (abs(x) > 180 or abs(y) > 90):
+    if rows is None and not Site(row, x, y).is_on_the_globe:
         raise InputError(f"{name} [{x:g}, {y:g}] is not a longitude and a latitude")
     return Site(row, x, y)
 

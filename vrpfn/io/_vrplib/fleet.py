@@ -26,7 +26,8 @@ def fleet(
     """The vehicle types, and the service type of each node that only some of them may visit."""
 
     def vehicle_type(name: str, stated: dict[str, Any]) -> VehicleType:
-        options = {"returns": problem != "OVRP", "distance_cost": 0 if problem == "CCVRP" else None} | stated
+        options: dict[str, Any] = {"returns": problem != "OVRP", "distance_cost": 0 if problem == "CCVRP" else 1}
+        options |= stated
         reloads = fields.whole(options.pop("max_reloads", len(nodes) - len(depots)), "VEHICLES_MAX_RELOADS")
         if options.get("reload_depots", "max_reloads" in stated or problem.startswith("MT")):
             options["max_trips"] = reloads + 1
