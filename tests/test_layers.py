@@ -18,7 +18,7 @@ LAYERS = [
     "_kernels rules",
     "moves split accept ants bounds generate",
     "construct mip",
-    "search",
+    "search columns",
     "methods",
     "solver",
     "io",
