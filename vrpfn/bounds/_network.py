@@ -1,23 +1,25 @@
 """Least lengths in an instance's network, with no faith in the triangle inequality and no matrix for large ones."""
 
 import math
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from vrpfn.model import Instance
-from vrpfn.model._fields import Floats
+from vrpfn.model._clock import off_the_clock
+from vrpfn.model._fields import Floats, Ints
 from vrpfn.model._metrics import EARTH_RADIUS, measure_many
 
 _DENSE = 1500  # places, up to which a matrix is made from coordinates
 
 
 class Network:
-    """The distances of an instance or, if `timed`, its travel times at speed 1."""
+    """The distances of an instance or, if `timed`, its travel times at speed 1; each the least of any profile."""
 
     def __init__(self, instance: Instance, *, timed: bool) -> None:
         self._instance, self._depots = instance, len(instance.depots)
-        self._given = instance.durations if timed and instance.durations is not None else instance.distances
+        self._given = _least_matrix(instance, timed)
+        self._triangular = self._given is None and instance.metric in ("euclidean", "haversine")
         self._paths: dict[tuple[tuple[int, ...], bool], Floats] = {}
 
     def legs(self, depots: tuple[int, ...], *, back: bool = False) -> Floats:
@@ -35,7 +37,7 @@ class Network:
         key = depots, back and self._given is not None
         if key not in self._paths:
             legs = self.legs(depots, back=back)
-            if self._given is None and self._instance.metric in ("euclidean", "haversine"):
+            if self._triangular:
                 self._paths[key] = legs
             elif (matrix := self._matrix) is not None:
                 self._paths[key] = _grow(matrix.T if key[1] else matrix, legs, tree=False)
@@ -43,25 +45,30 @@ class Network:
                 self._paths[key] = legs * self._shortcut
         return self._paths[key]
 
-    def forests(self) -> Floats:
-        """Entry k is at most the length of any k arcs between customers that close no cycle."""
+    def entering(self) -> Floats:
+        """At most the shortest arc to each customer from another."""
         if (matrix := self._matrix) is None:
-            links = self._in_metric(_nearest(self._space[self._depots :]))
-            return np.append(0.0, np.cumsum(np.sort(links)[:-1]))
-        seed = np.append(0.0, np.full(len(matrix) - 1, math.inf))
-        if self._given is None or len(matrix) <= _DENSE:
-            tree = _grow(matrix if self._given is None else np.minimum(matrix, matrix.T), seed, tree=True)
-        else:
-            tree = np.zeros(len(matrix))
-        forests = np.cumsum(np.sort(tree))
-        if self._given is None:
-            return forests
+            return self._in_metric(_nearest(self._space[self._depots :]))
         entering = np.full(len(matrix), math.inf)
         for at, row in enumerate(matrix):
             own = entering[at]
             np.minimum(entering, row, out=entering)
             entering[at] = own
-        return np.maximum(forests, np.append(0.0, np.cumsum(np.sort(entering)[:-1])))
+        return entering
+
+    def forests(self, among: Ints) -> Floats:
+        """Entry k is at most the length of any k ways between these customers that share no arc and close no cycle."""
+        matrix, everyone = self._matrix, len(among) == len(self._instance.customers)
+        if matrix is None and self._triangular:
+            links = _nearest(self._space[self._depots + among])
+        else:
+            links = self.entering()[among]
+        forests = np.append(0.0, np.cumsum(np.sort(links)[:-1]))
+        if matrix is None or len(matrix) > _DENSE or not (everyone or self._triangular):
+            return forests
+        matrix = matrix[np.ix_(among, among)]
+        seed = np.append(0.0, np.full(len(among) - 1, math.inf))
+        return np.maximum(forests, np.cumsum(np.sort(_grow(np.minimum(matrix, matrix.T), seed, tree=True))))
 
     @property
     def _points(self) -> Floats:
@@ -94,8 +101,18 @@ class Network:
     def _shortcut(self) -> float:
         """How far rounding can shrink a path of many short arcs below the direct arc."""
         step = 0.5 if self._instance.metric == "rounded" else 0.1
-        shortest = float(self._in_metric(_nearest(np.unique(self._points, axis=0))).min())
+        shortest = float(self._in_metric(_nearest(_distinct(self._points)[0])).min())
         return max(shortest - step, 0.0) / (shortest + step) if shortest < math.inf else 0.0
+
+
+def _least_matrix(instance: Instance, timed: bool) -> Floats | None:
+    """`None` where every vehicle goes by the metric."""
+    roads = (instance._roads[kind] for kind in range(len(instance.vehicle_types)))
+    own = (distances if durations is None or not timed else durations for distances, durations in roads)
+    matrices = list({id(matrix): matrix for matrix in own}.values())
+    if len(matrices) == 1:
+        return matrices[0]
+    return reduce(np.minimum, (instance.distance_matrix() if matrix is None else matrix for matrix in matrices))
 
 
 def _grow(matrix: Floats, seeds: Floats, *, tree: bool) -> Floats:
@@ -113,14 +130,19 @@ def _grow(matrix: Floats, seeds: Floats, *, tree: bool) -> Floats:
 
 
 def _nearest(points: Floats) -> Floats:
-    """At most the distance from each point to the next, from a band of neighbours along the widest axis."""
-    axis = int(np.ptp(points, axis=0).argmax())
-    columns = points[np.argsort(points[:, axis])].T.copy()
-    squares, band = np.full(len(points), math.inf), min(len(points) - 1, 4 * math.isqrt(len(points)))
-    for shift in range(1, band + 1):
-        # Past the band, the gap along the axis is all that is known.
-        axes = columns[axis : axis + 1] if shift == band else columns
-        gaps = ((axes[:, shift:] - axes[:, :-shift]) ** 2).sum(axis=0)
-        np.minimum(squares[shift:], gaps, out=squares[shift:])
-        np.minimum(squares[:-shift], gaps, out=squares[:-shift])
-    return np.sqrt(squares)
+    """The distance from each point to the next."""
+    with off_the_clock():
+        from scipy.spatial import KDTree
+
+    distinct, which = _distinct(points)  # a tree cannot divide equal points, and takes quadratic time over them
+    gaps = KDTree(distinct, balanced_tree=False).query(distinct, k=[2])[0][:, 0]
+    return np.where(np.bincount(which) > 1, 0.0, gaps)[which]
+
+
+def _distinct(points: Floats) -> tuple[Floats, Ints]:
+    """The distinct points, and each point's position among them."""
+    order = np.lexsort(points.T)
+    new = np.append(True, (np.diff(points[order], axis=0) != 0).any(axis=1))
+    which = np.empty(len(points), dtype=np.int64)
+    which[order] = np.cumsum(new) - 1
+    return points[order[new]], which

@@ -9,9 +9,17 @@ from vrpfn.bounds import lower_bound
 from vrpfn.methods._auto import auto
 from vrpfn.methods._solves import Solves
 from vrpfn.mip import Progress, enumerate_routes, model_fits, solve_flow, solve_partition
+from vrpfn.mip._enumerate import times_are_best
+from vrpfn.mip._progress import admit_no_proof
 from vrpfn.model import Instance, Key, Solution
 from vrpfn.model import _fields as fields
+from vrpfn.model._tables import WORKING_DAY
+from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import State, StopLike, iterations
+
+_SCOPE = Scope("method 'exact'", CLASSIC | WORKING_DAY, largest=10_000)
+_WITHOUT_MODEL = 500_000  # iterations of `auto`, where no model can be solved and there is no time limit
+_MOST_LISTED = 300  # customers, above which a list of routes is not tried unless the flow model fits
 
 
 def exact(
@@ -32,28 +40,38 @@ def exact(
     >>> end.objective, end.lower_bound
     (8.0, 8.0)
     """
+    _SCOPE.check(instance)
     effort = fields.whole(warm_up, "warm_up") * min(len(instance.customers), 100)
     most_routes = fields.whole(most_routes, "most_routes")
     solves, first = Solves(instance, stop), State.of(instance, start or Solution())
 
     def run() -> Generator[State | None, None, None]:
         yield State(lower_bound=lower_bound(instance))
-        best, fits = first, model_fits(instance)
-        if effort or not fits:
-            # With no model to solve, the heuristic has all the time.
-            rule = solves.effort(effort, 0.3) | iterations(effort) if fits else solves.effort(500_000, 1.0)
-            for best in auto(key, instance, stop=rule, start=start):
+        fits, shares = model_fits(instance), instance.split_service and instance.demands.any()
+        listed = not shares and (fits or len(instance.customers) <= _MOST_LISTED)
+        best, pool = first, None
+        if effort and (fits or listed):
+            for best in auto(key, instance, stop=solves.effort(effort, 0.3) | iterations(effort), start=start):
                 yield best
-        if fits:
-            yield from _states(instance, prove(best.best if best.feasible else None, best.objective))
-
-    def prove(plan: Solution | None, objective: float) -> Iterator[Progress]:
-        pool, ceiling = None, objective if plan else math.inf
-        if not (instance.split_service and instance.demands.any()):
+        plan, ceiling = (best.best, best.objective) if best.feasible else (None, math.inf)
+        if listed:
             pool = enumerate_routes(instance, ceiling=ceiling, most=most_routes, seconds=solves.left(0.6))
-        if pool is None:
-            return solve_flow(instance, start=plan, seconds=solves.left(), nodes=solves.nodes)
-        return solve_partition(instance, pool, start=plan, seconds=solves.left(), nodes=solves.nodes)
+        if pool is not None:
+            reports = solve_partition(instance, pool, start=plan, seconds=solves.left(), nodes=solves.nodes)
+            if times_are_best(instance):
+                yield from _states(instance, reports)
+            else:
+                yield from (attrs.evolve(state, lower_bound=None) for state in _states(instance, reports))
+                admit_no_proof(
+                    "the best times are not known where paid time and lateness meet breaks or several windows"
+                )
+        elif fits:
+            yield from _states(instance, solve_flow(instance, start=plan, seconds=solves.left(), nodes=solves.nodes))
+        else:
+            admit_no_proof(
+                "the routes are too many to list or may share customers, and the flow model cannot take them"
+            )
+            yield from auto(key, instance, stop=solves.effort(_WITHOUT_MODEL, 1.0), start=plan or start)
 
     return solves.follow(first, run())
 

@@ -10,16 +10,17 @@ import attrs
 
 from vrpfn.evaluation import evaluate
 from vrpfn.methods._auto import auto
-from vrpfn.methods._refuse import refuse
 from vrpfn.methods._solves import Solves
 from vrpfn.mip import append, extend, longest_and_shortest, priority_order, reroute
 from vrpfn.model import InputError, Instance, Key, Route, Solution
 from vrpfn.model import _fields as fields
+from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import State, StopLike
 
 Plans = Generator[State | None, None, Solution]
 """A state after each solve and `None` as a sign of life during one; then the plan that was reached."""
 
+_SCOPE = Scope("method 'stepwise-mip'", CLASSIC, needs=("makespan", "counts"), largest=2000)
 _BUILDING = 0.7  # of a time limit; the rest is for improvement
 
 
@@ -50,7 +51,7 @@ def stepwise_mip(
     >>> end.objective
     4.0
     """
-    refuse("stepwise-mip", instance, "cost", "unlimited_fleet")
+    _SCOPE.check(instance)
     if (step_size := fields.whole(step_size, "step_size")) < 1:
         raise InputError("step_size must be at least 1")
     first_fixing, fixing_every = fields.whole(first_fixing, "first_fixing"), fields.whole(fixing_every, "fixing_every")

@@ -9,9 +9,12 @@ import numpy as np
 
 from vrpfn.evaluation import evaluate
 from vrpfn.model import Instance, Route, Solution
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._solution import check_tour
 from vrpfn.model._tables import InstanceTables, within
 
+_SCOPE = Scope("append", CLASSIC)
 _END = np.dtype(
     [(name, np.int64) for name in ("kind", "depot", "place", "region")]
     + [(name, float) for name in ("load", "departure", "clock")]
@@ -27,6 +30,7 @@ def append(instance: Instance, solution: Solution, customers: Iterable[int]) -> 
     >>> [route.customers for route in append(instance, Solution(), [2, 0, 1]).routes]
     [(2,), (0, 1)]
     """
+    _SCOPE.check(instance)
     tables, depots, served = InstanceTables(instance), len(instance.depots), set(solution.giant_tour)
     # First come the idle vehicles, one entry for each type and depot, and then the routes.
     rows = [(k, d, d, -1, 0.0, math.inf, tables.depot_opens[d]) for k, d in np.argwhere(tables.housed).tolist()]

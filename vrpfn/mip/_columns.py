@@ -5,22 +5,35 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpfn.model import Route, Solution
+from vrpfn.evaluation._reference import evaluate_route
+from vrpfn.mip._highs import Budget
+from vrpfn.model import Instance, Route, Solution
 from vrpfn.model._fields import Floats, Ints
-from vrpfn.model._solution import check_references
-from vrpfn.model._tables import InstanceTables, within
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
+from vrpfn.model._solution import check_references, plain_route
+from vrpfn.model._tables import WORKING_DAY, InstanceTables, within
+
+POOLED = CLASSIC | WORKING_DAY | {"own_rules"}
+"""The rules that a choice among whole routes honours: those on one route, and those that its rows hold."""
+
+IN_ARRAYS = Scope("pricing by arrays", CLASSIC | {"prizes", "groups", "skill_sets"})
 
 
 class Columns(NamedTuple):
-    """Routes and their visits. A price is a cost or a finish, by the objective; infinite if a rule is broken."""
+    """Routes and their visits. A price is a cost or a finish, by the objective; infinite if a rule is broken.
+
+    A column that leaves a customer out, at its prize, comes after the routes, and has a vehicle type after the last.
+    """
 
     source: Ints  # each column's position among the routes that were priced
     price: Floats
     vehicle_type: Ints
+    own_cost: Floats  # under makespan, what the user's rules add to the objective
     column: Ints  # of each visit, rising
     customer: Ints
     share: Floats  # of the customer's demand
@@ -31,22 +44,29 @@ class Columns(NamedTuple):
         kept[chosen] = True
         visits = kept[self.column]
         column = (np.cumsum(kept) - 1)[self.column[visits]]
-        by_column = self.source[kept], self.price[kept], self.vehicle_type[kept]
+        by_column = self.source[kept], self.price[kept], self.vehicle_type[kept], self.own_cost[kept]
         return Columns(*by_column, column, self.customer[visits], self.share[visits])
 
 
-def price(tables: InstanceTables, routes: Sequence[Route]) -> Columns:
-    """Price routes that are not empty, each as if it were alone; stated starts are ignored."""
+def price(tables: InstanceTables, routes: Sequence[Route], budget: Budget = Budget()) -> Columns:  # noqa: B008
+    """Price routes that are not empty, each as if it were alone; stated times are ignored.
+
+    Rules beyond `IN_ARRAYS` take the reference evaluator, and the routes that it has no time for stay infinite.
+    """
     instance, count = tables.instance, len(routes)
     sizes = np.array([len(route.customers) for route in routes], dtype=np.int64)
     kind = np.array([route.vehicle_type for route in routes], dtype=np.int64)
     depot = np.array([route.depot for route in routes], dtype=np.int64)
     customer = np.fromiter(chain.from_iterable(route.customers for route in routes), np.int64, sizes.sum())
     column, first = np.repeat(np.arange(count), sizes), np.cumsum(sizes) - sizes
+    prices, own_costs = np.full(count, math.inf), np.zeros(count)
     if not count:
-        return Columns(kind, np.zeros(0), kind, column, customer, np.zeros(0))
-    if customer.max() >= len(tables.demand) or kind.max() >= len(tables.count) or depot.max() >= len(instance.depots):
-        check_references(instance, Solution(routes))
+        return Columns(kind, prices, kind, own_costs, column, customer, np.zeros(0))
+    reloading = [route for route in routes if route.reloads]
+    stray = (
+        customer.max() >= len(tables.demand) or kind.max() >= len(tables.count) or depot.max() >= len(instance.depots)
+    )
+    check_references(instance, Solution(routes if stray else reloading))
 
     demand = tables.demand[customer]
     amount = demand.copy()
@@ -55,8 +75,46 @@ def price(tables: InstanceTables, routes: Sequence[Route]) -> Columns:
             amount[first[at] : first[at] + sizes[at]] = route.amounts
     whole = within(amount, demand) & within(demand, amount)
     share = np.where(whole, 1.0, amount / np.where(demand > 0, demand, 1.0))
+    sound = whole | tables.divisible[customer] & (share > 0) & (share < 1)
+    sound &= np.diff(np.sort(column * tables.jobs + tables.job[customer]), prepend=-1) > 0  # no job twice
+    good = np.logical_and.reduceat(sound, first) & (tables.count[kind] > 0)
 
-    place = customer + len(instance.depots)
+    columns = Columns(np.arange(count), prices, kind, own_costs, column, customer, share)
+    if IN_ARRAYS.covers(instance) and not reloading:
+        return columns._replace(price=_in_arrays(tables, columns, depot, amount, good))
+    for number, at in enumerate(np.flatnonzero(good).tolist()):
+        if number % 100 == 0 and budget.seconds <= 0:
+            break
+        prices[at], own_costs[at] = judged(instance, routes[at])
+    return columns
+
+
+def judged(instance: Instance, route: Route) -> tuple[float, float]:
+    """A column's price and own cost, by the reference evaluator."""
+    untimed = plain_route(route.customers, route.vehicle_type, route.depot, route.amounts, route.reloads)
+    report, faults = evaluate_route(instance, untimed)
+    if faults:
+        return math.inf, 0.0
+    return (report.finish, report.own_cost) if instance.objective == "makespan" else (report.cost, 0.0)
+
+
+def with_forfeits(tables: InstanceTables, columns: Columns) -> Columns:
+    """The columns of all priced routes, and one for each customer who may be left out."""
+    customers = np.flatnonzero(tables.forfeit < math.inf)
+    added, ones = len(columns.price) + np.arange(len(customers)), np.ones(len(customers))
+    by_column = added, tables.forfeit[customers], np.full(len(customers), len(tables.count)), 0 * ones
+    return Columns._make(map(np.append, columns, (*by_column, added, customers, ones)))
+
+
+def forfeits_of(tables: InstanceTables, plan: Solution, routes: int) -> Ints:
+    """The sources of the columns that this plan pays for, where so many routes were priced."""
+    return routes + np.flatnonzero(~np.isin(np.flatnonzero(tables.forfeit < math.inf), plan.giant_tour))
+
+
+def _in_arrays(tables: InstanceTables, columns: Columns, depot: Ints, amount: Floats, good: Any) -> Floats:
+    kind, column, customer = columns.vehicle_type, columns.column, columns.customer
+    sizes = np.bincount(column)
+    first, place = np.cumsum(sizes) - sizes, customer + len(tables.depot_opens)
     origin = np.roll(place, 1)
     origin[first] = depot
     lengths, times = tables.arcs(origin, place)
@@ -64,19 +122,19 @@ def price(tables: InstanceTables, routes: Sequence[Route]) -> Columns:
     length = np.add.reduceat(lengths, first) + back
 
     region = tables.region[customer]
-    sound = tables.able[kind[column], customer] & (whole | tables.divisible[customer] & (share > 0) & (share < 1))
-    sound &= (region < 0) | (region == np.maximum.reduceat(region, first)[column])
-    sound &= np.diff(np.sort(column * len(tables.demand) + customer), prepend=-1) > 0  # no customer twice
-    good = np.logical_and.reduceat(sound, first) & (length < math.inf) & tables.housed[kind, depot]
-    good &= within(np.add.reduceat(amount, first), tables.capacity[kind]) & (tables.count[kind] > 0)
+    sound = tables.able[kind[column], customer] & (
+        (region < 0) | (region == np.maximum.reduceat(region, first)[column])
+    )
+    good = good & np.logical_and.reduceat(sound, first) & (length < math.inf) & tables.housed[kind, depot]
+    good &= within(np.add.reduceat(amount, first), tables.capacity[kind])
 
     prices = tables.fixed_cost[kind] + tables.distance_cost[kind] * np.where(good, length, 0.0)
     if tables.timed:
-        service = tables.service_time[customer] + share * tables.work[kind[column], customer]
+        service = tables.service_time[customer] + columns.share * tables.work[kind[column], customer]
         timing = _Timing(first, sizes, customer, times / tables.speed[kind[column]], service)
         finish = _finishes(tables, timing, np.flatnonzero(good), kind, depot, time_back / tables.speed[kind])
-        good, prices = finish < math.inf, finish if instance.objective == "makespan" else prices
-    return Columns(np.arange(count), np.where(good, prices, math.inf), kind, column, customer, share)
+        good, prices = finish < math.inf, finish if tables.instance.objective == "makespan" else prices
+    return np.where(good, prices, math.inf)
 
 
 def cheapest(tables: InstanceTables, columns: Columns) -> Ints:
@@ -85,7 +143,10 @@ def cheapest(tables: InstanceTables, columns: Columns) -> Ints:
     marks, type_marks = (random.integers(2**64, size=len(by), dtype=np.uint64) for by in (tables.demand, tables.count))
     # Sums of random words tell sets apart; a share enters as an odd factor, which loses no bits.
     factors = (columns.share * 2.0**40).astype(np.uint64) | np.uint64(1)
-    signature = np.where(tables.count < math.inf, type_marks, np.uint64(0))[columns.vehicle_type]
+    signature = np.append(np.where(tables.count < math.inf, type_marks, np.uint64(0)), np.uint64(1))[
+        columns.vehicle_type
+    ]
+    signature += columns.own_cost.view(np.uint64)  # a later finish may be worth a lower own cost
     np.add.at(signature, columns.column, marks[columns.customer] * factors)
     order = np.argsort(columns.price, kind="stable")
     best = order[np.unique(signature[order], return_index=True)[1]]

@@ -7,16 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpfn.mip._columns import cheapest, price
+from vrpfn.mip._columns import IN_ARRAYS, cheapest, price
 from vrpfn.mip._graph import Crew, layers_of
 from vrpfn.mip._highs import Budget
+from vrpfn.mip._labels import LabelLayer, counts_duration, rivals_of
 from vrpfn.model import Instance, Route, RoutePool
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
-from vrpfn.model._tables import InstanceTables, within
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
+from vrpfn.model._solution import plain_route
+from vrpfn.model._tables import WORKING_DAY, InstanceTables, within
 
 _MOST_CUSTOMERS = 63  # of one layer: a set is the bits of an integer
 _MOST_EXTENSIONS = 4_000_000  # of the paths of one length, which bounds memory and the time between checks
+_SCOPE = Scope("enumerate_routes", CLASSIC | WORKING_DAY)
 
 
 class _Paths(NamedTuple):
@@ -44,25 +49,34 @@ def enumerate_routes(
     >>> enumerate_routes(Instance.from_arrays([(0, 0), (2, 0), (0, 2), (2, 2)]))
     RoutePool(7 routes)
     """
+    _SCOPE.check(instance)
     budget, tables = Budget.of(seconds), InstanceTables(instance)
     ceiling, most = fields.limit(ceiling, "ceiling") * (1 + 1e-9), fields.whole(most, "most")
-    everyone, found = np.arange(len(instance.customers)), []
+    everyone, in_arrays = np.arange(len(instance.customers)), IN_ARRAYS.covers(instance)
+    routes: list[Route] = []
     for kind in np.flatnonzero(tables.count > 0).tolist():
         for depot, customers in layers_of(tables, Crew(kind, 1, instance.depots_of(kind), everyone)):
             if len(customers) > _MOST_CUSTOMERS:
                 return None
-            if (orders := _Layer(tables, kind, depot, customers, ceiling).orders(most, budget)) is None:
+            layer = (_Layer if in_arrays else LabelLayer)(tables, kind, depot, customers, ceiling)
+            if (found := layer.routes(most - len(routes), budget)) is None:
                 return None
-            most -= sum(map(len, orders))
-            found += [(kind, depot, block) for block in orders]
-    routes: list[Route] = []
-    for kind, depot, block in found:
-        if budget.seconds <= 0:
-            return None
-        routes += [Route(tuple(order), vehicle_type=kind, depot=depot) for order in block.tolist()]
-    if "max_duration" in instance.rules:
+            routes += found
+    if in_arrays and "max_duration" in instance.rules:
         routes = [routes[at] for at in cheapest(tables, price(tables, routes))]
     return RoutePool(routes)
+
+
+def times_are_best(instance: Instance) -> bool:
+    """Whether the times that the evaluator finds for a route are surely its cheapest, as a proof from routes needs.
+
+    They may not be where a later departure trades wages for lateness, and breaks or windows leave a further choice.
+    """
+    if instance.objective == "makespan" or "soft_deadlines" not in instance.rules:
+        return True
+    tables, several = InstanceTables(instance), "several_windows" in instance.rules
+    kinds = enumerate(instance.vehicle_types)
+    return not any(counts_duration(tables, at) and (kind.breaks or several) for at, kind in kinds)
 
 
 class _Layer:
@@ -76,12 +90,13 @@ class _Layer:
         if not tables.returns[kind]:
             self.lengths[:, -1] = self.times[:, -1] = 0.0
         self.service = tables.service_time[customers] + tables.work[kind, customers]
+        self.rivals = np.array(rivals_of(tables, customers))
         self.for_cost = tables.instance.objective == "cost"
         # When waits count against a limit, a later path may be the only one short enough, so none is dropped.
         self.keep_all = tables.max_duration[kind] < math.inf and "windows" in tables.instance.rules
 
-    def orders(self, most: int, budget: Budget) -> list[Ints] | None:
-        """A block of routes for each number of customers."""
+    def routes(self, most: int, budget: Budget) -> list[Route] | None:
+        """The best route over each set of customers; `None` if there are over `most`, or they take too long."""
         start = 0, -1, -1, 0.0, 0.0, self.tables.depot_opens[self.depot], 0.0
         paths, blocks = _Paths(*(np.array([value]) for value in start)), []
         orders = np.zeros((1, 0), dtype=np.int8)
@@ -92,11 +107,11 @@ class _Layer:
             orders = np.column_stack([orders[paths.parent], paths.last.astype(np.int8)])
             blocks.append(self.customers[orders[self._best_ends(paths)]])
             most -= len(blocks[-1])
-        return blocks
+        return [plain_route(tuple(order), self.kind, self.depot, None) for block in blocks for order in block.tolist()]
 
     def _extended(self, paths: _Paths) -> _Paths:
         tables, demand = self.tables, self.tables.demand[self.customers]
-        free = (paths.members[:, None] >> np.arange(len(demand))) & 1 == 0
+        free = paths.members[:, None] & self.rivals == 0
         parent, new = np.nonzero(free & within(paths.load[:, None] + demand, tables.capacity[self.kind]))
         old = paths.only(parent)
         leg, service = self.times[old.last, new], self.service[new]

@@ -10,11 +10,14 @@ import numpy as np
 
 from vrpfn.model import Route
 from vrpfn.model._fields import Floats, Ints, Window
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._tables import InstanceTables, within
 from vrpfn.model._tolerance import LEAST_SHARE
 
 DEPOT = -1  # as the tail or head of an arc
 MOST_ARCS = 100_000  # past this, HiGHS needs gigabytes and does not finish its first relaxation
+FLOW_SCOPE = Scope("the flow model", CLASSIC)
 
 
 class Crew(NamedTuple):

@@ -13,22 +13,26 @@ from toolz import last
 from vrpfn._kernels._step import engine
 from vrpfn.bounds._precision import Precision
 from vrpfn.evaluation import evaluate
-from vrpfn.mip._amounts import best_amounts
-from vrpfn.mip._columns import Columns, cheapest, price
+from vrpfn.mip._amounts import fitted_amounts
+from vrpfn.mip._columns import POOLED, Columns, cheapest, forfeits_of, price, with_forfeits
 from vrpfn.mip._highs import Budget, optimum, search
+from vrpfn.mip._program import unit_of
 from vrpfn.mip._progress import COSTS_TOO_WIDE, TOO_NEAR_A_LIMIT, Progress, admit_no_proof, bounded, offer
-from vrpfn.mip._relaxation import partition_program, reduced_costs
+from vrpfn.mip._relaxation import DEAR, partition_program, reduced_costs
 from vrpfn.mip._replayed import plan_in_time
 from vrpfn.model import InputError, Instance, Route, RoutePool, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._tables import InstanceTables
 
 _FIRST_COLUMNS = 300  # HiGHS settles so few at its root, and each better plan then rules out more of the rest
 _DIVING_TURNS = 100  # of about 15 ms, where neither time nor nodes are limited
 _MOST_VISITS = 80_000  # in a relaxation that need not prove anything; its time grows with about their square
-_DEAR = 1e4  # times a bound on the optimum: dearer columns would swamp the rest, and wait until they may be needed
 _OPTIONS = {"mip_detect_symmetry": False, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+_SCOPE = Scope("set partitioning", POOLED)
+_COVER_SCOPE = Scope("cover", CLASSIC)
 
 
 def recombine(
@@ -50,6 +54,7 @@ def recombine(
     >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
     (0, 1, 2)
     """
+    _SCOPE.check(instance)
     return _best(instance, pool, start, seconds, nodes, columns)
 
 
@@ -69,6 +74,7 @@ def cover(
     >>> [route.customers for route in cover(instance, RoutePool([Route([0, 1]), Route([0, 2])])).routes]
     [(1,), (0, 2)]
     """
+    _COVER_SCOPE.check(instance)
     return _best(instance, pool, start, seconds, nodes, None, overlap=True)
 
 
@@ -82,11 +88,14 @@ def solve_partition(
 ) -> Iterator[Progress]:
     """Stream the set partitioning of all routes of `pool` and `start`; its bounds hold for plans made of them.
 
+    Under rules of your own it claims no bound.
+
     >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8)])
     >>> *_, end = solve_partition(instance, RoutePool([Route([0]), Route([1]), Route([0, 1])]))
     >>> end.objective, end.finished
     (20.0, True)
     """
+    _SCOPE.check(instance)
     return _Choice(instance, pool, start, Budget.of(seconds, nodes), None).proof()
 
 
@@ -122,7 +131,11 @@ class _Choice:
         if not isinstance(pool, RoutePool):
             raise InputError(f"expected a RoutePool, not {pool!r:.60}")
         self.instance, self.budget, self.overlap = instance, budget, overlap
-        self.tables, self.best = InstanceTables(instance), offer(instance, Progress(), start)
+        self.tables, self.best = (
+            InstanceTables(instance),
+            Progress(lower_bound=-math.inf if instance.own_rules else 0.0),
+        )
+        self.best = offer(instance, self.best, start)
         self.precision = Precision(instance)
         self.doubt: str | None = None  # why the last solve proved less than it found
         seeds = start.routes if start else ()
@@ -132,21 +145,32 @@ class _Choice:
         if most is not None:
             visits = np.cumsum([len(route.customers) for route in self.routes[len(seeds) :]])
             del self.routes[len(seeds) + np.searchsorted(visits, _MOST_VISITS, side="right") :]
-        self.incumbent: Ints = np.arange(len(seeds) if self.best.solution else 0)  # positions in `routes`
-        priced = price(self.tables, self.routes)
+        self.incumbent: Ints = np.zeros(0, dtype=np.int64)  # the sources of its columns
+        if self.best.solution:
+            forfeits = forfeits_of(self.tables, self.best.solution, len(self.routes))
+            self.incumbent = np.append(np.arange(len(seeds)), forfeits)
+        priced = with_forfeits(self.tables, price(self.tables, self.routes, budget.share(0.5 if self.dives else 1.0)))
+        self.bounds = not instance.own_rules and budget.seconds > 0  # or some routes may have no price yet
         kept = np.union1d(cheapest(self.tables, priced), self.incumbent)
-        self.columns = priced.only(kept[priced.price[kept] <= min(self._above(self.best.objective), 1e300)])
+        saves = (priced.price < 0).any() or (priced.own_cost < 0).any()  # then a dear column may be of use
+        self.columns = priced.only(
+            kept[priced.price[kept] <= min(math.inf if saves else self._above(self.best.objective), 1e300)]
+        )
 
     def stream(self) -> Iterator[Progress]:
         yield self.best
-        for bound in self._least_makespan() if self.instance.objective == "makespan" else self._least_cost():
-            self.best = bounded(self.best, bound)
+        if self.instance.objective == "cost":
+            bounds = self._least_cost()
+        else:
+            bounds = self._least_with_own_costs() if self.columns.own_cost.any() else self._least_makespan()
+        for bound in bounds:
+            self.best = bounded(self.best, bound) if self.bounds else self.best
             yield self.best
         yield self.best
 
     def proof(self) -> Iterator[Progress]:
         yield from self.stream()
-        if self.doubt and not self.best.finished:
+        if self.doubt and self.bounds and not self.best.finished:
             admit_no_proof(self.doubt)
 
     def _above(self, value: float) -> float:
@@ -158,16 +182,30 @@ class _Choice:
 
     def _least_cost(self) -> Iterator[float]:
         """Each round takes in the cheapest column that the last one left out, so the rounds end."""
-        prices, least = self.columns.price, np.full(len(self.tables.demand), math.inf)
-        np.minimum.at(least, self.columns.customer, prices[self.columns.column])
-        beyond = least.max(initial=0.0)
+        prices, least = self.columns.price, np.full(self.tables.jobs, math.inf)
+        np.minimum.at(least, self.tables.job[self.columns.customer], prices[self.columns.column])
+        beyond = math.inf if (prices < 0).any() else least.max(initial=0.0)
         for _ in range(len(prices) + 1):
-            limit = _DEAR * beyond
+            limit = DEAR * beyond
             beyond = prices[prices > limit].min(initial=math.inf)
             for bound in self._least_sum(self._by(limit)):
                 yield min(bound, beyond)
             if beyond >= self.best.objective or self.budget.seconds <= 0:
                 return
+
+    def _least_with_own_costs(self) -> Iterator[float]:
+        """The makespan and the own costs in one model: each job's column ends by the makespan."""
+        columns, tables = self.columns, self.tables
+        program = partition_program(tables, columns._replace(price=columns.own_cost), self.overlap)
+        finishes = columns.price - columns.price.min()
+        unit = unit_of(finishes.max())
+        makespan = program.variables("makespan", 1, cost=unit)
+        ends = columns.share * finishes[columns.column] / unit, columns.column, tables.job[columns.customer]
+        program.rows("finish", tables.jobs, ends, (-1, makespan), upper=0.0)
+        for found in search(program, self.budget, options=_OPTIONS):
+            if found.values is not None:
+                self._take(columns, found.values[: len(finishes)])
+            yield -math.inf
 
     def _least_makespan(self) -> Iterator[float]:
         """Bisect for the least finish at which the routes that end by then make a plan; then save total time."""
@@ -206,7 +244,7 @@ class _Choice:
         budget = budget or self.budget
         relaxation = partition_program(self.tables, columns, self.overlap, integer=False)
         relaxed = optimum(relaxation, budget.share(0.6), presolve="off")
-        floor, extra = reduced_costs(relaxation, columns, relaxed)
+        floor, extra = reduced_costs(self.tables, relaxation, columns, relaxed)
         extra = np.maximum(extra, 0)
         yield (floor := math.inf if relaxed.bound == math.inf else floor)
         order, size = np.argsort(extra, kind="stable"), min(_FIRST_COLUMNS, self.most)
@@ -241,15 +279,16 @@ class _Choice:
     ) -> Generator[float, None, bool]:
         """Search depth first over ever more columns, and say whether none that could be of use was left out."""
         size, turns = _FIRST_COLUMNS, budget.nodes or _DIVING_TURNS if budget.deadline == math.inf else math.inf
+        jobs, counts = self.tables.job[columns.customer].tolist(), np.append(self.tables.count, math.inf)
+        first = np.searchsorted(columns.column, np.arange(len(extra) + 1)).tolist()
         while budget.seconds > 0:
-            ceiling = self._sum_of_incumbent(columns) * (1 - 1e-10)
+            ceiling = self._sum_of_incumbent(columns)
+            ceiling -= self.precision.noise(ceiling)
             useful = order[floor + extra[order] < ceiling]
             core = useful[:size]
-            routes = [self.routes[at].customers for at in columns.source[core]]
-            about = columns.vehicle_type[core], columns.price[core], extra[core], self.tables.count
-            for found in (
-                engine().partitions(routes, *about, len(self.tables.demand), (floor, ceiling)) if routes else ()
-            ):
+            routes = [tuple(jobs[first[at] : first[at + 1]]) for at in core.tolist()]
+            about = columns.vehicle_type[core], columns.price[core], extra[core], counts
+            for found in engine().partitions(routes, *about, self.tables.jobs, (floor, ceiling)) if routes else ():
                 if len(found):
                     self._take(columns, np.isin(np.arange(len(extra)), core[found]).astype(float))
                 yield floor
@@ -266,12 +305,12 @@ class _Choice:
 
     def _take(self, columns: Columns, values: Floats) -> None:
         chosen = columns.source[values > 0.5]
-        if np.array_equal(chosen, self.incumbent):
+        if self.best.solution is not None and np.array_equal(chosen, self.incumbent):
             return
-        routes = [attrs.evolve(self.routes[at], starts=None) for at in chosen]
+        routes = [attrs.evolve(self.routes[at], starts=None) for at in chosen[chosen < len(self.routes)]]
         plan = Solution(_without_double_visits(self.tables, routes) if self.overlap else routes)
-        if sum(len(route.customers) for route in plan.routes) > len(self.tables.demand):
-            plan = best_amounts(self.instance, plan)
+        if sum(len(route.customers) for route in plan.routes) > len(plan.giant_tour):
+            plan = fitted_amounts(self.instance, plan)
         better = offer(self.instance, self.best, plan)
         if better is not self.best:
             self.best, self.incumbent = better, chosen

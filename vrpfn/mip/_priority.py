@@ -11,7 +11,11 @@ from vrpfn.mip._append import idle_vehicles
 from vrpfn.model import InputError, Instance, Key, Route, Solution, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._tables import InstanceTables
+
+_SCOPE = Scope("the priorities of the stepwise MIP", CLASSIC)
 
 
 def priority_order(instance: Instance, solution: Solution, *, weights: Sequence[float] = (1, 1, 1, 1)) -> Tour:
@@ -24,6 +28,7 @@ def priority_order(instance: Instance, solution: Solution, *, weights: Sequence[
     >>> priority_order(instance, Solution())
     (1, 0)
     """
+    _SCOPE.check(instance)
     weights = [fields.amount(weight, "a weight") for weight in fields.items(weights, "weights")]
     if len(weights) != 4:
         raise InputError(f"weights needs four numbers, but has {len(weights)}")
@@ -63,6 +68,7 @@ def longest_and_shortest(key: Key, instance: Instance, solution: Solution) -> tu
     >>> [(a.customers, b.customers) for a, b in longest_and_shortest(Key(0), instance, Solution([Route([0, 1])]))]
     [((0, 1), ())]
     """
+    _SCOPE.check(instance)
     report, able = evaluate(instance, solution), InstanceTables(instance).able
     timed = [(0.0, route) for route in idle_vehicles(instance, solution, 1)]
     timed += zip((figures.finish for figures in report.routes), solution.routes, strict=True)

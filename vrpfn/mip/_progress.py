@@ -49,13 +49,12 @@ def offer(instance: Instance, progress: Progress, solution: Solution | None, *, 
         better = report.objective < progress.objective
     if not better:
         return progress
-    found = Progress(
-        solution=solution,
-        objective=report.objective,
-        total_time=report.total_time,
-        precision=precision.at(report.objective),
-    )
-    return bounded(found, progress.lower_bound)
+    figures = {
+        "objective": report.objective,
+        "total_time": report.total_time,
+        "precision": precision.at(report.objective),
+    }
+    return bounded(Progress(solution=solution, lower_bound=progress.lower_bound, **figures), -math.inf)
 
 
 def bounded(progress: Progress, bound: float) -> Progress:

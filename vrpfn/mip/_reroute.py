@@ -14,7 +14,7 @@ from vrpfn.evaluation import Evaluation, evaluate
 from vrpfn.evaluation._schedule import _first_open
 from vrpfn.mip._append import idle_vehicles
 from vrpfn.mip._flow import Flow
-from vrpfn.mip._graph import MOST_ARCS, Crew, Task, count_arcs
+from vrpfn.mip._graph import FLOW_SCOPE, MOST_ARCS, Crew, Task, count_arcs
 from vrpfn.mip._highs import Budget, search
 from vrpfn.mip._progress import keeps_rules
 from vrpfn.model import InputError, Instance, Route, Solution
@@ -88,6 +88,7 @@ def reroute(
 
 def sound_report(instance: Instance, solution: Solution) -> Evaluation:
     """The evaluation of a plan that may be partial, but must not break any other rule."""
+    FLOW_SCOPE.check(instance)
     report = evaluate(instance, solution)
     if not keeps_rules(report):
         fault = next(violation for violation in report.violations if violation.rule != "unserved")

@@ -10,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from vrpfn.bounds._bound import lower_bound, trip_costs
-from vrpfn.bounds._network import Network
+from vrpfn.bounds._bound import Visits, lower_bound
 from vrpfn.bounds._precision import Precision, resolution, typical_leg
 from vrpfn.mip._amounts import best_amounts
 from vrpfn.mip._flow import Flow
-from vrpfn.mip._graph import MOST_ARCS, Crew, Task, count_arcs, seated
+from vrpfn.mip._graph import FLOW_SCOPE, MOST_ARCS, Crew, Task, count_arcs, seated
 from vrpfn.mip._highs import SOLVER_ERROR, Budget, Found, load, search
 from vrpfn.mip._progress import COSTS_TOO_WIDE, TOO_NEAR_A_LIMIT, Progress, admit_no_proof, bounded, offer
 from vrpfn.model import InputError, Instance, Solution
@@ -29,11 +28,13 @@ _MODELS = 3  # within that reach; beyond it; and below the plan found there
 
 
 def model_fits(instance: Instance) -> bool:
-    """Whether the instance's flow model is small enough to build: at most 100,000 arcs.
+    """Whether the instance's flow model can be built: it honours the rules, with at most 100,000 arcs.
 
     >>> model_fits(Instance.from_arrays([(x, 0) for x in range(1000)]))
     False
     """
+    if not FLOW_SCOPE.covers(instance):
+        return False
     tables = InstanceTables(instance)
     return _arcs(tables, _fewest_copies(tables)) <= MOST_ARCS
 
@@ -83,6 +84,7 @@ def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 
 def _check_size(instance: Instance) -> None:
+    FLOW_SCOPE.check(instance)
     if not model_fits(instance):
         raise InputError(f"the flow model of {instance!r} would have more than {MOST_ARCS:,} arcs")
 
@@ -163,7 +165,7 @@ def _enough_crews(tables: InstanceTables, best: Progress) -> tuple[list[Crew], f
         copies = np.maximum(copies, np.bincount(np.array(in_use, dtype=int), minlength=len(copies)))
         cheapest = np.zeros(len(copies))
         if instance.objective == "cost":
-            cheapest = trip_costs(tables, Network(instance, timed=False), tables.able).min(axis=1)
+            cheapest = Visits(tables).costs.min(axis=1, initial=math.inf)
         affordable = [best.objective // cost if 0 < cost < math.inf > best.objective else math.inf for cost in cheapest]
         enough = np.minimum(_enough_copies(tables), affordable)
         wanted = np.where(enough < math.inf, enough, copies + len(tables.demand))
