@@ -68,6 +68,12 @@ def test_a_file_is_version_2_only_if_it_uses_it(changes, version, tmp_path):
     assert (copy, copy.customers[0].notes) == (instance, instance.customers[0].notes)
 
 
+def test_a_record_for_replaying_is_saved_and_leaves_the_version_alone(tmp_path):
+    write_solution(PLAIN, Solution([Route([0])]), tmp_path / "plan.json", replay={"seed": 3})
+    written = json.loads((tmp_path / "plan.json").read_bytes())
+    assert (written["version"], written["replay"]) == (1, {"seed": 3})
+
+
 def test_remarks_of_any_shape_become_notes(save):
     remarks = '"name": "Zoë", "note": null, "notes": ["ring", 2], "_crm": 1'
     customer = read(save(INSTANCE.replace('"prize": 7', remarks))).customers[1]

@@ -201,7 +201,10 @@ def render_solution(report: Report) -> bytes:
     routes = route_records(report)
     reloads = any(route.reloads for route in report.solution.routes)
     version = 2 if reloads or report.evaluation.left_out or any("breaks" in route for route in routes) else 1
-    return dumps({"format": "vrpfn-solution", "version": version} | report.summary() | {"routes": routes})
+    document = {"format": "vrpfn-solution", "version": version} | report.summary() | {"routes": routes}
+    if report.replay is not None:
+        document["replay"] = dict(report.replay)
+    return dumps(document)
 
 
 def route_records(report: Report) -> list[dict[str, Any]]:
