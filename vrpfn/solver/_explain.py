@@ -1,31 +1,21 @@
 """What to say when a search ends without a feasible plan."""
 
-import heapq
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
-import attrs
+import numpy as np
 
 from vrpfn.evaluation import Rule, evaluate
-from vrpfn.evaluation._schedule import stops_of
-from vrpfn.model import Instance, NoPlanError, Route, Solution
-from vrpfn.model._solution import amounts_of
+from vrpfn.model import Instance, NoPlanError, Solution
+from vrpfn.solver._clash import clashes
+from vrpfn.solver._room import Offer, Room, order_of
 from vrpfn.solver._trim import trim
 from vrpfn.solver._words import counted, customers_named
 
+_WINDOWS = "time windows"
 _DETAILED = 3  # violations quoted for each rule
-_MOST_VISITS = 60_000  # priced while looking for what keeps customers out
-_MOST_PLACES = 12  # tried for each of those customers
-_OBSTACLES = {
-    Rule.CAPACITY: "capacity",
-    Rule.SKILL: "skills",
-    Rule.REGION: "regions",
-    Rule.ARC: "missing arcs",
-    Rule.WINDOW: "time windows",
-    Rule.DURATION: "max_duration",
-    Rule.DEPOT_WINDOW: "the depot's window",
-}
+_MOST_EXAMINED = 100  # unserved customers
+_LONGEST_COMPARED = 200  # customers in a route that is searched for clashing windows
 
 
 def explain(instance: Instance, attempts: list[Solution], *, proved: bool) -> NoPlanError:
@@ -37,61 +27,55 @@ def explain(instance: Instance, attempts: list[Solution], *, proved: bool) -> No
     if attempt.routes:
         reasons += [*_broken(instance, attempt), *_left_out(instance, partial)]
     elif not proved:
-        reasons.append(f"the search ended before it had a route for {customers_named(instance, _missing(instance))}")
+        missing = customers_named(instance, _missing(instance, attempt))
+        reasons.append(f"the search ended before it had a route for {missing}")
     return NoPlanError(tuple(reasons), proved=proved, partial=partial if partial.routes else None)
 
 
-def _missing(instance: Instance, plan: Solution | None = None) -> list[int]:
-    return sorted(set(range(len(instance.customers))) - set(plan.giant_tour if plan else ()))
+def _missing(instance: Instance, plan: Solution) -> list[int]:
+    """Those who must be served and are not; one member stands for a group."""
+    faults = evaluate(instance, plan).violations
+    return sorted(fault.customer for fault in faults if fault.rule == Rule.UNSERVED and fault.customer is not None)
 
 
 def _broken(instance: Instance, attempt: Solution) -> Iterator[str]:
     by_rule = defaultdict(list)
     for violation in evaluate(instance, attempt).violations:
         if violation.rule != Rule.UNSERVED:
-            by_rule[violation.rule].append(violation.message)
+            by_rule[repr(violation.name) if violation.rule == Rule.OWN else violation.rule].append(violation.message)
     for rule, messages in by_rule.items():
         more = f"; and {len(messages) - _DETAILED:,} more" if len(messages) > _DETAILED else ""
         yield f"the best attempt breaks the {rule} rule: {'; '.join(messages[:_DETAILED])}{more}"
 
 
 def _left_out(instance: Instance, partial: Solution) -> Iterator[str]:
-    """The unserved customers, grouped by the rules that keep them out of the partial plan."""
+    """The unserved customers, grouped by what keeps them out of the partial plan."""
     missing, groups = _missing(instance, partial), defaultdict(list)
-    examined = _MOST_VISITS // (_MOST_PLACES * len(instance.customers))
-    for customer in missing[: max(examined, 1)]:
-        groups[_obstacles(instance, partial, customer)].append(customer)
-    for obstacles, customers in groups.items():
-        why = f"kept out by {' and '.join(obstacles)}" if obstacles else "a longer search may find room"
-        yield f"{customers_named(instance, customers)} could not be served: {why}"
-    if rest := missing[max(examined, 1) :]:
+    examined, rest = missing[:_MOST_EXAMINED], missing[_MOST_EXAMINED:]
+    room = Room(instance, partial, len(examined))
+    for customer in examined:
+        offer = room.offer(order_of(instance, customer))
+        groups[offer.obstacles, _rivals(instance, customer, offer)].append(customer)
+    for (obstacles, rivals), customers in groups.items():
+        why = (
+            f"kept out by {' and '.join(sorted(obstacles, key=_WINDOWS.__eq__))}"
+            if obstacles
+            else "a longer search may find room"
+        )
+        clash = f", which clash with those of {customers_named(instance, rivals)}" if rivals else ""
+        alternatives = " (or any alternative)" * any(instance.customers[c].group is not None for c in customers)
+        yield f"{customers_named(instance, customers)}{alternatives} could not be served: {why}{clash}"
+    if rest:
         yield f"{counted(len(rest), 'other')} could not be served either: {customers_named(instance, rest)}"
 
 
-def _obstacles(instance: Instance, partial: Solution, customer: int) -> tuple[str, ...]:
-    """The fewest rules that are broken by adding this customer in one of the likeliest places."""
-    options = []
-    for route in _placements(instance, partial, customer):
-        broken = {violation.rule for violation in evaluate(instance, Solution([route])).violations}
-        options.append(tuple(words for rule, words in _OBSTACLES.items() if rule in broken))
-    return min(options, key=len, default=())
-
-
-def _placements(instance: Instance, partial: Solution, customer: int) -> Iterator[Route]:
-    """The customer in a route of the plan or in a spare vehicle, the nearest able ones first."""
-    place, used = len(instance.depots) + customer, Counter(route.vehicle_type for route in partial.routes)
-    hosts = list(partial.routes)
-    for position, kind in enumerate(instance.vehicle_types):
-        if kind.count is None or used[position] < kind.count:
-            hosts += [Route((), vehicle_type=position, depot=depot) for depot in instance.depots_of(position)]
-    slots = []
-    for host, route in enumerate(hosts):
-        unable = not instance.vehicle_types[route.vehicle_type].can_serve(instance.customers[customer])
-        stops = [*stops_of(instance, route), place][: len(route.customers) + 2]  # an open route may end here
-        for at, (before, after) in enumerate(pairwise(stops)):
-            slots.append((unable, instance.distance(before, place) + instance.distance(place, after), host, at))
-    for *_, host, at in heapq.nsmallest(_MOST_PLACES, slots):
-        customers, amounts = list(hosts[host].customers), list(amounts_of(instance, hosts[host]))
-        customers.insert(at, customer)
-        amounts.insert(at, instance.customers[customer].demand)
-        yield attrs.evolve(hosts[host], customers=customers, amounts=amounts, starts=None)
+def _rivals(instance: Instance, customer: int, offer: Offer) -> tuple[int, ...]:
+    """Those in the likeliest route that its vehicle can serve neither before this customer nor after it."""
+    route = offer.route
+    if route is None or _WINDOWS not in offer.obstacles or len(route.customers) > _LONGEST_COMPARED:
+        return ()
+    able = np.zeros((len(instance.vehicle_types), len(instance.customers)), dtype=bool)
+    able[route.vehicle_type] = True
+    customers = np.array(route.customers)
+    clash = clashes(instance, able, customers, by_paths=False)[route.customers.index(customer)]
+    return tuple(customers[clash].tolist())

@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from itertools import count
 
 import attrs
+import numpy as np
 
 from vrpfn.evaluation import Evaluation, RouteReport, Rule, Violation, evaluate, schedule
-from vrpfn.model import Instance, Route, Solution
-from vrpfn.model._solution import amounts_of
+from vrpfn.model import Instance, Reload, Route, Solution
+from vrpfn.model._solution import amounts_of, keeping, stops_of, trip_bounds
+from vrpfn.solver._reach import loads_of
+from vrpfn.solver._room import order_of
 
 
 def trim(instance: Instance, solution: Solution) -> Solution:
@@ -30,19 +33,25 @@ def _first_visits(instance: Instance, solution: Solution) -> Iterable[Route]:
     seen: set[int] = set()
     for route in solution.routes:
         visits: dict[int, float] = {}
-        for customer, amount in zip(route.customers, amounts_of(instance, route), strict=True):
-            demand = instance.customers[customer].demand
-            if instance.split_service and demand > 0:
+        firsts: dict[int, int] = {}
+        for at, (customer, amount) in enumerate(zip(route.customers, amounts_of(instance, route), strict=True)):
+            demand = instance._demands[customer]
+            if instance.split_service and demand > 0 and customer not in instance._shipped:
                 visits[customer] = visits.get(customer, 0.0) + amount
+                firsts.setdefault(customer, at)
             elif customer not in seen:
-                visits[customer] = demand
+                visits[customer], firsts[customer] = demand, at
                 seen.add(customer)
-        yield attrs.evolve(route, customers=tuple(visits), amounts=tuple(visits.values()), starts=None)
+        yield attrs.evolve(keeping(route, firsts.values()), amounts=tuple(visits.values()))
 
 
 def _mended(instance: Instance, route: Route) -> Route:
-    homes = instance.depots_of(route.vehicle_type)
-    return route if route.depot in homes else attrs.evolve(route, depot=homes[0])
+    """The route from a depot that it may leave from, with only the reloads that it may make."""
+    homes, most = instance.depots_of(route.vehicle_type), instance.vehicle_types[route.vehicle_type].max_trips
+    depot = route.depot if route.depot in homes else homes[0]
+    allowed = instance.reload_depots_of(route.vehicle_type, depot)
+    reloads = [r if r.depot in allowed else Reload(r.position, allowed[0]) for r in route.reloads if allowed]
+    return attrs.evolve(route, depot=depot, reloads=reloads[: most - 1])
 
 
 def _culprits(instance: Instance, plan: Solution, report: Evaluation, bite: int) -> set[int]:
@@ -71,25 +80,37 @@ def _misfits(instance: Instance, route: Route, report: RouteReport, faults: list
     if late := [fault.customer for fault in faults if fault.customer is not None]:
         return late[:bite]
     if Rule.CAPACITY in broken:
-        return _overload(instance, route, broken[Rule.CAPACITY].excess)
-    overrun = max(fault.excess for fault in faults) / (report.duration or math.inf)
+        return _overload(instance, route, report)
+    if Rule.STOPS in broken:
+        return list(route.customers[-int(broken[Rule.STOPS].excess) :])
+    totals = {Rule.DISTANCE: report.length, Rule.OWN: math.inf}  # an own rule's excess is in a unit of its own
+    overrun = max(min(fault.excess, 1e300) / (totals.get(fault.rule, report.duration) or math.inf) for fault in faults)
     return list(route.customers[-max(bite, int(len(route.customers) * min(overrun, 1) / 2)) :])
 
 
 def _cut_off(instance: Instance, route: Route) -> list[int]:
-    here, skipped = route.depot, []
-    for customer in route.customers:
-        there = len(instance.depots) + customer
-        if math.isinf(instance.distance(here, there) + instance.duration(here, there)):
-            skipped.append(customer)
-        else:
-            here = there
-    return skipped
+    (here, *stops), kind, skipped = stops_of(instance, route), route.vehicle_type, []
+    for there in stops:
+        arc = instance.distance(here, there, vehicle_type=kind) + instance.duration(here, there, vehicle_type=kind)
+        if math.isinf(arc):
+            skipped.append((there if there >= len(instance.depots) else here) - len(instance.depots))
+        here = here if math.isinf(arc) and there >= len(instance.depots) else there
+    return [customer for customer in skipped if customer >= 0]
 
 
-def _overload(instance: Instance, route: Route, excess: float) -> list[int]:
-    """As few customers as make up the excess, the last of them as small as will do."""
-    visits, dropped = sorted(zip(amounts_of(instance, route), route.customers, strict=True)), []
+def _overload(instance: Instance, route: Route, report: RouteReport) -> list[int]:
+    """As few customers of the fullest trip as make up its excess, the last of them as small as will do."""
+    bounds, capacity = trip_bounds(route), instance.capacities[route.vehicle_type]
+    peaks = [
+        np.max([load, *report.aboard[a:b]], axis=0) for load, (a, b) in zip(report.trip_loads, bounds, strict=True)
+    ]
+    trip, dimension = divmod(int(np.argmax(peaks - capacity)), len(capacity))
+    excess, loads = peaks[trip][dimension] - capacity[dimension], loads_of(instance, route.customers)[:, dimension]
+    shares = [
+        amount / instance._demands[c] if amount else 1.0
+        for c, amount in zip(route.customers, report.amounts, strict=True)
+    ]
+    visits, dropped = sorted(list(zip(loads * shares, route.customers, strict=True))[slice(*bounds[trip])]), []
     while len(visits) > 1 and visits[-1][0] < excess:
         amount, customer = visits.pop()
         dropped.append(customer)
@@ -110,8 +131,7 @@ def _beyond_the_fleet(instance: Instance, plan: Solution) -> set[int]:
 
 
 def _without(instance: Instance, customers: set[int], plan: Solution) -> Solution:
-    routes = []
-    for route in plan.routes:
-        visits = {c: q for c, q in zip(route.customers, amounts_of(instance, route), strict=True) if c not in customers}
-        routes.append(attrs.evolve(route, customers=tuple(visits), amounts=tuple(visits.values())))
-    return Solution(routes)
+    gone = {end for customer in customers for end in order_of(instance, customer)}
+    return Solution(
+        keeping(route, (at for at, c in enumerate(route.customers) if c not in gone)) for route in plan.routes
+    )

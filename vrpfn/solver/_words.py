@@ -6,7 +6,7 @@ from vrpfn.model import Instance
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
+    return f"{count:,.0f} {noun}{'s' * bool(count != 1)}"
 
 
 def listed(noun: str, names: Iterable[str], most: int = 10) -> str:
@@ -21,3 +21,8 @@ def listed(noun: str, names: Iterable[str], most: int = 10) -> str:
 
 def customers_named(instance: Instance, customers: Iterable[int]) -> str:
     return listed("customer", (instance.customers[customer].id for customer in customers))
+
+
+def amount(instance: Instance, load: float, dimension: int) -> str:
+    """A load, with the name of its dimension if it has one."""
+    return f"{load:.10g} {instance.dimensions[dimension]}" if instance.dimensions else f"{load:.10g}"
