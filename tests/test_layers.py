@@ -21,7 +21,7 @@ LAYERS = [
     "search columns",
     "methods",
     "solver",
-    "io",
+    "io replanning",
     "plot testing",
     "experiments",
     "cli",

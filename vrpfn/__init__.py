@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         VehicleType,
         VrpfnError,
     )
+    from vrpfn.replanning import replan
     from vrpfn.solver import Result, solve
 
 __version__ = "0.1.0"
@@ -56,6 +57,7 @@ __all__ = [
     "evaluate",
     "read",
     "read_solution",
+    "replan",
     "schedule",
     "solve",
     "write",
@@ -65,6 +67,7 @@ __all__ = [
 _HOMES = {
     ".evaluation": ["Evaluation", "Rule", "Violation", "evaluate", "schedule"],
     ".io": ["read", "read_solution", "write", "write_solution"],
+    ".replanning": ["replan"],
     ".solver": ["Result", "solve"],
 }
 _HOMES[".model"] = [name for name in __all__ if not any(name in names for names in _HOMES.values())]

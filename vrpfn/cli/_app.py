@@ -59,11 +59,33 @@ def check(
     outputs: "Outputs",
     reading: Reading,
     solution: Annotated[Path, argument("SOLUTION", "A plan for it, in any format that solve writes.")],
+    retime: Annotated[bool, option("--retime", None, "Ignore the plan's times, and find them anew.")] = False,
 ) -> None:
     """Price a plan and list the rules that it breaks."""
     from vrpfn.cli import _check
 
-    _check.check(reading, solution, outputs)
+    _check.check(reading, solution, outputs, retime=retime)
+
+
+@app.command()
+@taking(request=groups.request, outputs=groups.outputs, reading=groups.reading)
+def replan(
+    request: "Request",
+    outputs: "Outputs",
+    reading: Reading,
+    plan: Annotated[Path, argument("PLAN", "The plan that is being driven.")],
+    at: Annotated[str, option("--at", "TIME", "The time now, such as 12:00 or 4.5.")],
+    withdraw: Annotated[
+        list[str] | None, option("--withdraw", "ROUTE", "A route that takes no further visit; may be repeated.")
+    ] = None,
+) -> None:
+    """Plan the rest of a day that has begun.
+
+    INSTANCE is the day as it is now, with orders added or cancelled. The answer is a plan for the whole day.
+    """
+    from vrpfn.cli import _replan
+
+    _replan.replan(reading, request, outputs, plan=plan, at=at, withdraw=withdraw or [])
 
 
 @app.command()

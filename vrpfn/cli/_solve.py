@@ -75,7 +75,8 @@ def search_and_report(
     outputs.check_holds(instance)
     run = _prepared(instance, request, make_run)
     if request.start and run.start is not None and not run.latest.feasible and not outputs.quiet:
-        note(f"note: the plan in {request.start} is not feasible: {evaluate(instance, run.start).violations[0]}")
+        for fault in evaluate(instance, run.start).violations[:1]:
+            note(f"note: the plan in {request.start} is not feasible: {fault}")
     result, ending = None, None
     try:
         # Neither signal raises anything in here, so that a second one cannot lose the plan.
@@ -84,7 +85,7 @@ def search_and_report(
                 ending = Status.TERMINATED if received[0] == signal.SIGTERM else Status.INTERRUPTED
             result = run.result(interrupted=ending is not None)
             proof = {"lower_bound": result.lower_bound, "optimal": result.optimal}
-            outputs.write(instance, result.solution, **proof, clock=clock)
+            outputs.write(instance, result.solution, **proof, clock=clock, replay=result.replay)
     except NoPlanError as failure:
         note(f"{ending.name.lower()} before a feasible plan was found" if ending else f"error: {failure}")
         if failure.partial is not None:

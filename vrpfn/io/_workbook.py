@@ -15,7 +15,7 @@ from vrpfn.io._xlsx import check_text
 _MOST_PAGES = 500
 _MOST_NOTE_COLUMNS = 4  # more would not fit across a page, so they share one column
 _WIDEST = 60  # letters in a table's column
-_WIDEST_PRINTED = 34
+_WIDEST_PRINTED = 28
 _HEADER_ROW = 4  # of a driver's page
 
 
@@ -44,16 +44,16 @@ def _add_table(sheet: Any, rows: Sequence[Sequence[Output]]) -> None:
 
 
 def _add_page(sheet: Any, report: Report, route: int) -> None:
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.styles import Alignment, Border, PatternFill, Side
 
     kind = report.instance.vehicle_types[report.solution.routes[route].vehicle_type]
     totals = [storable(report.instance.name), wording.route_totals(report, route)]
-    _put(sheet, 1, 1, f"Route {report.labels[route]}: {kind.id}").font = Font(bold=True, size=16)
+    _put(sheet, 1, 1, f"Route {report.labels[route]}: {kind.id}").font = _bold(size=16)
     _put(sheet, 2, 1, ": ".join(filter(None, totals)))
     faults = [fault for fault in report.evaluation.violations if fault.route == route]
     if not report.evaluation.feasible:
         warning = f"NOT FEASIBLE: {(faults or report.evaluation.violations)[0]}"
-        _put(sheet, 3, 1, storable(warning)).font = Font(bold=True, color="B00000")
+        _put(sheet, 3, 1, storable(warning)).font = _bold(color="B00000")
     lines = list(wording.lines(report, route))
     _fill(sheet, list(zip(*_page_columns(lines), strict=True)), _HEADER_ROW, _WIDEST_PRINTED)
     rule = Border(bottom=Side("thin", color="999999"))
@@ -67,11 +67,6 @@ def _add_page(sheet: Any, report: Report, route: int) -> None:
                 cell.fill = shade
     sheet.sheet_view.showGridLines = False
     sheet.print_title_rows = f"1:{_HEADER_ROW}"
-    sheet.page_setup.orientation = "landscape"
-    sheet.page_setup.fitToHeight = 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = 0.5
-    sheet.oddFooter.right.text = "Page &P of &N"
     # These pages are never read back, so an edit to one must not look as if it counted. There is no password.
     sheet.protection.sheet = True
     sheet.protection.formatColumns = sheet.protection.formatRows = sheet.protection.formatCells = False
@@ -102,18 +97,26 @@ def _page_columns(lines: list[wording.Line]) -> list[list[Output]]:
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[Output]], first: int, widest: int) -> None:
-    """Rows under a bold header, in columns as wide as their text."""
-    from openpyxl.styles import Font
-
+    """Rows under a bold header, in columns as wide as their text, printed one page wide."""
     for number, row in enumerate(rows, first):
         for column, value in enumerate(row, 1):
             if value not in (None, ""):
                 _put(sheet, number, column, value)
     for column, values in enumerate(zip(*rows, strict=True), 1):
         head = sheet.cell(first, column)
-        head.font = Font(bold=True)
+        head.font = _bold()
         letters = max(9 if isinstance(value, float) else len(str(value)) for value in values)
         sheet.column_dimensions[head.column_letter].width = min(letters, widest) + 2
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = 0.5
+
+
+def _bold(**style: Any) -> Any:
+    from openpyxl.styles import Font
+
+    return Font(**{"name": "Calibri", "size": 11, "bold": True} | style)
 
 
 def _put(sheet: Any, row: int, column: int, value: Output) -> Any:

@@ -16,7 +16,9 @@ from vrpfn.evaluation import RouteReport, evaluate
 from vrpfn.model import Instance, Solution
 from vrpfn.model._moments import clock as clock_time
 from vrpfn.model._tolerance import exceeds
-from vrpfn.plot._style import GREY, INK, PALE, axes_or_new, colour, frame, legend, short, write
+from vrpfn.plot._style import ALARM, GREY, INK, PALE, axes_or_new, colour, frame, legend, short, write
+from vrpfn.solver._itinerary import itineraries
+from vrpfn.solver._table import labels_of
 
 _MOST_NAMED_ROWS = 50
 _MOST_LABELS = 150
@@ -24,6 +26,10 @@ _MOST_LINKS = 25
 _LANES = 4  # for the windows under a row
 _TRAVEL: dict[str, Any] = {"facecolor": PALE}
 _WAITING: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "//////"}
+_PAUSES: dict[str, dict[str, Any]] = {
+    "reload": {"facecolor": INK},
+    "break": {"facecolor": "#e4dcc8", "edgecolor": GREY, "linewidth": 0.5},
+}
 _SHARED: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1}
 
 
@@ -37,7 +43,7 @@ class _Visit(NamedTuple):
 
 
 def gantt(instance: Instance, solution: Solution, *, clock: bool = False, ax: Axes | None = None) -> Axes:
-    """Draw each vehicle's travel, waiting and service over time, with windows and shared customers.
+    """Draw each vehicle's travel, waiting, service, reloads and breaks over time, with windows and shared customers.
 
     Under each visit is the window in which it starts. With `clock`, times are hours and read like 08:30.
 
@@ -62,12 +68,25 @@ def gantt(instance: Instance, solution: Solution, *, clock: bool = False, ax: Ax
     entries.append((Patch(**_TRAVEL), "travel"))
     if waits := [(visit.row, visit.arrival, visit.start) for visit in visits if exceeds(visit.start, visit.arrival)]:
         entries.append((_bars(ax, waits, 0.2, "waiting", **_WAITING), "waiting"))
-    entries += [*_draw_windows(instance, visits, span, ax), *_draw_sharing(visits, ax)]
+    entries += _draw_reloads_and_breaks(instance, solution, reports, span, ax)
+    entries += [*_draw_windows(instance, visits, span, ax), *_draw_lateness(instance, visits, ax), *_draw_sharing(visits, ax)]
     if instance.objective == "makespan" and timed:
         makespan = max(report.finish for report in timed.values())
         entries.append((ax.axvline(makespan, color=INK, linewidth=0.8, linestyle="--"), "makespan"))
     legend(ax, entries)
     return ax
+
+
+def _draw_reloads_and_breaks(
+    instance: Instance, solution: Solution, reports: tuple[RouteReport, ...], span: tuple[float, float], ax: Axes
+) -> list[tuple[Artist, str]]:
+    """A break outside its route's working time is not drawn."""
+    bars = defaultdict(list)
+    for row, (calls, report) in enumerate(zip(itineraries(instance, solution.routes, reports), reports, strict=True)):
+        for call in calls:
+            if call.activity in _PAUSES and report.departure <= call.start < report.finish < math.inf:
+                bars[call.activity].append((row, call.start, max(call.end, call.start + (span[1] - span[0]) / 500)))
+    return [(_bars(ax, bars[name], 0.32, name, zorder=2, **_PAUSES[name]), name) for name in _PAUSES if bars[name]]
 
 
 def gantt_height(solution: Solution) -> float:
@@ -82,7 +101,8 @@ def _set_axes(
     length = max((report.finish - first for report in reports), default=0.0) or 1.0
     span = first - 0.015 * length, first + 1.015 * length
     rows = range(0, len(solution.routes), max(1, math.ceil(len(solution.routes) / _MOST_NAMED_ROWS)))
-    names = [f"{row + 1} {short(instance.vehicle_types[solution.routes[row].vehicle_type].id)}" for row in rows]
+    labels = labels_of(solution)
+    names = [f"{short(labels[row])} {short(instance.vehicle_types[solution.routes[row].vehicle_type].id)}" for row in rows]
     ax.set_yticks(rows, names, parse_math=False)
     ax.set(xlim=span, ylim=(max(len(solution.routes), 1) - 0.3, -0.6), xlabel="time")
     if clock:
@@ -158,6 +178,14 @@ def _draw_windows(
     ax.add_collection(LineCollection(lines, gid="windows", **style), autolim=False)
     ax.add_collection(LineCollection(stems, **style), autolim=False)
     return [(Line2D([], [], color=GREY, linewidth=0.6), "window of the start")]
+
+
+def _draw_lateness(instance: Instance, visits: list[_Visit], ax: Axes) -> list[tuple[Artist, str]]:
+    deadlines = ((visit, instance.customers[visit.customer]) for visit in visits)
+    late = [(v.start, v.row - 0.3) for v, c in deadlines if c.late_cost and c.due and exceeds(v.start, c.due)]
+    if not late:
+        return []
+    return [(ax.scatter(*np.transpose(late), s=14, color=ALARM, marker="v", zorder=4, gid="late"), "after its due time")]
 
 
 def _draw_sharing(visits: list[_Visit], ax: Axes) -> list[tuple[Artist, str]]:

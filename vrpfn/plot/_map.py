@@ -11,10 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from numpy.typing import NDArray
 
-from vrpfn.evaluation._schedule import stops_of
 from vrpfn.model import Instance, Solution
 from vrpfn.model._fields import Floats
-from vrpfn.model._solution import check_references
+from vrpfn.model._solution import check_references, stops_of
 from vrpfn.plot._places import MOST_LABELS, dot_size, draw_depots, lay_out
 from vrpfn.plot._style import ALARM, GREY, INK, Colour, axes_or_new, colour, legend, short, write
 
@@ -28,7 +27,7 @@ _REGION: dict[str, Any] = {
 
 
 def route_map(instance: Instance, solution: Solution, *, ax: Axes | None = None) -> Axes:
-    """Draw the routes, coloured by vehicle type, with depots, regions, and shared and unserved customers.
+    """Draw the routes, coloured by vehicle type, with depots, regions, shipments, and shared and unserved customers.
 
     With one vehicle type, each route has its own colour. With no coordinates, positions are estimated from the
     distances.
@@ -70,11 +69,15 @@ def _colours(instance: Instance, solution: Solution) -> list[Colour]:
 def _draw_routes(instance: Instance, solution: Solution, points: Floats, colours: list[Colour], ax: Axes) -> None:
     first, paths = len(instance.depots), [np.array(stops_of(instance, route)) for route in solution.routes]
     width = float(np.clip(dot_size(instance) ** 0.5 / 2.4, 0.35, 1.5))
-    inner = [points[path[path >= first]] for path in paths]
-    ax.add_collection(LineCollection(inner, colors=colours, linewidths=width, zorder=3, gid="routes"))
+    trips = [(trip, shade) for route, shade in zip(solution.routes, colours, strict=True) for trip in route.trips]
+    inner = [points[[first + customer for customer in trip]] for trip, _ in trips]
+    ax.add_collection(LineCollection(inner, colors=[c for _, c in trips], linewidths=width, zorder=3, gid="routes"))
     # Many legs to and from a depot would hide the routes near it, so they fade as they grow in number.
-    legs = [(path[:2], shade) for path, shade in zip(paths, colours, strict=True)]
-    legs += [(path[-2:], shade) for path, shade in zip(paths, colours, strict=True) if path[-1] < first]
+    legs = [
+        (path[at : at + 2], shade)
+        for path, shade in zip(paths, colours, strict=True)
+        for at in np.flatnonzero(np.minimum(path[:-1], path[1:]) < first)
+    ]
     fade = float(np.clip(30 / max(len(legs), 1), 0.05, 1.0))
     lines = LineCollection([points[leg] for leg, _ in legs], colors=[c for _, c in legs], zorder=2, gid="depot legs")
     lines.set(linewidth=width * (0.6 + 0.4 * fade), alpha=fade if legs else None)
@@ -109,8 +112,13 @@ def _draw_customers(
     entries = []
     if (calls > 1).any():
         entries.append(mark("shared", calls > 1, s=12 + 2.5 * size, facecolors="none", edgecolors=INK, linewidths=0.9))
-    if (calls == 0).any():
-        entries.append(mark("not served", calls == 0, s=12 + 1.5 * size, color=ALARM, marker="x"))
+    for name, ends, marker in zip(("pickup", "delivery"), np.reshape(instance.pairs, (-1, 2)).T, "^v", strict=True):
+        if (made := np.isin(np.arange(len(points)), ends) & (calls > 0)).any():
+            mark(name, made, s=6 + 2 * size, color=shades[made], marker=marker, linewidths=0)
+            entries.append((Line2D([], [], color=GREY, marker=marker, linestyle=""), f"shipment's {name}"))
+    for name, optional, shade in (("left out", True, GREY), ("not served", False, ALARM)):
+        if (missed := (calls == 0) & (instance.optional == optional)).any():
+            entries.append(mark(name, missed, s=12 + 1.5 * size, color=shade, marker="x"))
     return entries
 
 

@@ -29,6 +29,8 @@ def overview(instance: Instance, solution: Solution, *, clock: bool = False) -> 
         gantt(instance, solution, clock=clock, ax=panels[1])
     title = f"{instance.objective} {number(report.objective)}, {counted(len(solution.routes), 'route')}"
     title = f"{short(instance.name, 50)}: {title}" if instance.name else title
+    if report.left_out:
+        title += f", {len(report.left_out):,} left out"
     if not report.feasible:
         title += f" (NOT FEASIBLE: {counted(len(report.violations), 'violation')})"
     figure.suptitle(title, fontsize=12, color=INK if report.feasible else ALARM, parse_math=False)

@@ -207,8 +207,11 @@ class Run:
         checked = [self._first_feasible(claimed), self._first_feasible(start)]
         if passed := [entry for entry in checked if entry]:
             return min(passed, key=lambda entry: entry.objective)
+        raise self._failure(latest, bound)
+
+    def _failure(self, latest: State, bound: float | None) -> NoPlanError:
         attempts = [self._plan_of(latest)] + ([] if self.start is None else [self.start])
-        raise explain(self.instance, attempts, proved=bound == math.inf)
+        return explain(self.instance, attempts, proved=bound == math.inf)
 
     def _plan_of(self, state: State) -> Solution:
         try:

@@ -47,7 +47,11 @@ def solve(
     True
     """
     options = Options(method, seconds, iterations, seed, jobs, check_parameters(parameters))
-    run = prepare(instance, options, start, replay=replay, bound_seconds=bound_seconds)
+    return finish(prepare(instance, options, start, replay=replay, bound_seconds=bound_seconds), progress)
+
+
+def finish(run: Run, progress: Callable[[State], object] | None) -> Result:
+    """Search until the budget is spent, or until Ctrl-C."""
     try:
         run.search(progress)
     except BaseException as error:

@@ -17,6 +17,7 @@ from vrpfn.io._report import Report, finite, storable
 
 # Dark enough for white numbers. Later routes get hues a golden angle apart.
 _COLOURS = ("#0072b2", "#c25400", "#00825f", "#b0477f", "#6a3d9a", "#8c6d31", "#0b7f94", "#b3261e", "#6b7a00")
+_MOST_UNFOLDED = 4  # warnings above the routes
 _PLAN = re.compile(r'<script type="application/json" id="plan">([^<]*)</script>')
 
 
@@ -29,7 +30,7 @@ def embedded_plan(text: str) -> str | None:
 def render(report: Report) -> bytes:
     script = _source("map.js") + _source("page.js")
     totals = _text(wording.plan_totals(report))
-    lists = [_violations(report), *(_route(report, at) for at in range(len(report.labels))), _left_out(report)]
+    lists = [_violations(report), _left_out(report), *(_route(report, at) for at in range(len(report.labels)))]
     page = Template(_source("page.html")).substitute(
         title=_text(report.instance.name or "Plan"),
         totals=totals if report.evaluation.feasible else f'<b class="alarm">NOT FEASIBLE</b> {totals}',
@@ -106,12 +107,17 @@ def _route(report: Report, at: int) -> str:
 def _left_out(report: Report) -> str:
     customers = report.instance.customers
     items = [_item("visit", "", customers[at].id, "", why, customers[at].notes) for at, why in report.left_out.items()]
-    return _list('id="left-out" open', f'<b class="alarm">Left out: {len(items):,}</b>', items) if items else ""
+    return _warnings("left-out", "Left out", items)
 
 
 def _violations(report: Report) -> str:
     items = [f"<li>{_text(str(fault))}</li>" for fault in report.evaluation.violations]
-    return _list('id="broken" open', f'<b class="alarm">Broken rules: {len(items):,}</b>', items) if items else ""
+    return _warnings("broken", "Broken rules", items)
+
+
+def _warnings(name: str, title: str, items: list[str]) -> str:
+    attributes = f'id="{name}"' + " open" * (len(items) <= _MOST_UNFOLDED)
+    return _list(attributes, f'<b class="alarm">{title}: {len(items):,}</b>', items) if items else ""
 
 
 def _list(attributes: str, heading: str, items: Iterable[str]) -> str:

@@ -19,10 +19,11 @@ const points = drawing.points.map(([x, y]) => {
 });
 const everywhere = points.map((_, place) => place);
 const view = { x: 0, y: 0, scale: 1, widest: 1 };
-const toScreen = (place) => [
-  (points[place][0] - view.x) * view.scale + map.clientWidth / 2,
-  (points[place][1] - view.y) * view.scale + map.clientHeight / 2,
-];
+
+function onScreen() {
+  const [across, down] = [map.clientWidth / 2, map.clientHeight / 2];
+  return points.map(([x, y]) => [(x - view.x) * view.scale + across, (y - view.y) * view.scale + down]);
+}
 
 function fit(places) {
   const ranges = [0, 1].map((axis) => {
@@ -71,7 +72,7 @@ function shape(tag, attributes, text = "") {
 
 function draw() {
   const [width, height] = [map.clientWidth, map.clientHeight];
-  const spots = everywhere.map(toScreen);
+  const spots = onScreen();
   const inView = (place) => spots[place][0] > 0 && spots[place][0] < width && spots[place][1] > 0 && spots[place][1] < height;
   const shown = chosen.route === null ? routes : [routes[chosen.route]];
   const stops = shown.flatMap((route) => route.visits.filter((call) => inView(call.place)).map((call) => [route, call]));
@@ -184,7 +185,7 @@ function listenToMap(tap) {
   map.onpointerup = (event) => {
     if (!fingers.delete(event.pointerId) || moved > 6) return;
     const spot = spotOf(event);
-    const gaps = everywhere.map((place) => apart(toScreen(place), spot));
+    const gaps = onScreen().map((other) => apart(other, spot));
     tap(everywhere.filter((place) => place >= depots && gaps[place] < 20).sort((a, b) => gaps[a] - gaps[b]));
   };
   map.addEventListener("wheel", (event) => {

@@ -35,6 +35,7 @@ function drawTimetable() {
   const axis = add(byId("timetable"), "div", "row axis");
   add(axis, "span", "", "Route");
   const ticks = add(axis, "div", "lane");
+  const laneWidth = ticks.clientWidth;
   const power = 10 ** Math.floor(Math.log10(span / 12));
   const steps = [...(drawing.clock ? [0.25, 0.5, 1, 2, 3, 6, 12] : []), power, 2 * power, 5 * power, 10 * power];
   const step = steps.find((size) => span / size <= 12);
@@ -55,9 +56,9 @@ function drawTimetable() {
     route.calls.forEach((call, index) => {
       if (call.activity === "leave" || call.activity === "finish") return;
       if (call.start - call.arrival > span / 1000) bar(lane, "wait", call.arrival, call.start).title = "Waiting";
-      const text = call.activity === "visit" ? String(call.number) : call.activity;
-      const tight = (call.end - call.start) / span < (7 * text.length) / ticks.clientWidth;
-      call.bar = bar(lane, `${call.activity}${tight ? " tight" : ""}`, call.start, call.end, text);
+      const letters = ((call.end - call.start) / span) * laneWidth / 7;
+      const texts = call.activity === "visit" ? [String(call.number)] : [call.activity, call.activity[0].toUpperCase()];
+      call.bar = bar(lane, call.activity, call.start, call.end, texts.find((text) => text.length <= letters));
       call.bar.dataset.call = index;
       call.bar.title = `${timeText(call.start)} ${call.activity === "visit" ? names[call.place] : call.activity}`;
       call.bar.onclick = () => pick(at, index);
@@ -99,7 +100,7 @@ function showCard(place, line, heading) {
   add(byId("card"), "ul", "").append(line.cloneNode(true));
   byId("card").hidden = false;
   if (place === null) return;
-  const [x, y] = toScreen(place);
+  const [x, y] = onScreen()[place];
   const covered = x < byId("card").offsetWidth + 20 && y > byId("card").offsetTop - 15;
   if (covered || x < 0 || y < 0 || x > map.clientWidth || y > map.clientHeight) pan(map.clientWidth / 2 - x, map.clientHeight / 3 - y);
 }
