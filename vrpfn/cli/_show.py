@@ -11,7 +11,7 @@ from vrpfn.evaluation import Evaluation
 from vrpfn.model import Instance, Solution
 from vrpfn.model._moments import clock as clock_time
 from vrpfn.model._moments import told_by_clock
-from vrpfn.solver._itinerary import reasons
+from vrpfn.solver._left_out import reasons
 from vrpfn.solver._table import MOST_STOPS, number, route_table
 from vrpfn.solver._words import counted
 

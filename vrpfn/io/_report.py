@@ -12,7 +12,8 @@ from vrpfn.evaluation import Evaluation, Rule
 from vrpfn.model import Customer, Depot, InputError, Instance, Reload, Route, Shipment, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._moments import told_by_clock
-from vrpfn.solver._itinerary import Call, itineraries, reasons
+from vrpfn.solver._itinerary import Call, itineraries
+from vrpfn.solver._left_out import reasons
 from vrpfn.solver._table import labels_of
 
 _LONGEST_TEXT = 32_767  # that a cell holds

@@ -69,7 +69,11 @@ def gantt(instance: Instance, solution: Solution, *, clock: bool = False, ax: Ax
     if waits := [(visit.row, visit.arrival, visit.start) for visit in visits if exceeds(visit.start, visit.arrival)]:
         entries.append((_bars(ax, waits, 0.2, "waiting", **_WAITING), "waiting"))
     entries += _draw_reloads_and_breaks(instance, solution, reports, span, ax)
-    entries += [*_draw_windows(instance, visits, span, ax), *_draw_lateness(instance, visits, ax), *_draw_sharing(visits, ax)]
+    entries += [
+        *_draw_windows(instance, visits, span, ax),
+        *_draw_lateness(instance, visits, ax),
+        *_draw_sharing(visits, ax),
+    ]
     if instance.objective == "makespan" and timed:
         makespan = max(report.finish for report in timed.values())
         entries.append((ax.axvline(makespan, color=INK, linewidth=0.8, linestyle="--"), "makespan"))
@@ -102,7 +106,9 @@ def _set_axes(
     span = first - 0.015 * length, first + 1.015 * length
     rows = range(0, len(solution.routes), max(1, math.ceil(len(solution.routes) / _MOST_NAMED_ROWS)))
     labels = labels_of(solution)
-    names = [f"{short(labels[row])} {short(instance.vehicle_types[solution.routes[row].vehicle_type].id)}" for row in rows]
+    names = [
+        f"{short(labels[row])} {short(instance.vehicle_types[solution.routes[row].vehicle_type].id)}" for row in rows
+    ]
     ax.set_yticks(rows, names, parse_math=False)
     ax.set(xlim=span, ylim=(max(len(solution.routes), 1) - 0.3, -0.6), xlabel="time")
     if clock:
@@ -185,7 +191,8 @@ def _draw_lateness(instance: Instance, visits: list[_Visit], ax: Axes) -> list[t
     late = [(v.start, v.row - 0.3) for v, c in deadlines if c.late_cost and c.due and exceeds(v.start, c.due)]
     if not late:
         return []
-    return [(ax.scatter(*np.transpose(late), s=14, color=ALARM, marker="v", zorder=4, gid="late"), "after its due time")]
+    times, rows = np.transpose(late)
+    return [(ax.scatter(times, rows, s=14, color=ALARM, marker="v", zorder=4, gid="late"), "after its due time")]
 
 
 def _draw_sharing(visits: list[_Visit], ax: Axes) -> list[tuple[Artist, str]]:

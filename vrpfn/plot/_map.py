@@ -116,9 +116,9 @@ def _draw_customers(
         if (made := np.isin(np.arange(len(points)), ends) & (calls > 0)).any():
             mark(name, made, s=6 + 2 * size, color=shades[made], marker=marker, linewidths=0)
             entries.append((Line2D([], [], color=GREY, marker=marker, linestyle=""), f"shipment's {name}"))
-    for name, optional, shade in (("left out", True, GREY), ("not served", False, ALARM)):
+    for name, optional, ink in (("left out", True, GREY), ("not served", False, ALARM)):
         if (missed := (calls == 0) & (instance.optional == optional)).any():
-            entries.append(mark(name, missed, s=12 + 1.5 * size, color=shade, marker="x"))
+            entries.append(mark(name, missed, s=12 + 1.5 * size, color=ink, marker="x"))
     return entries
 
 

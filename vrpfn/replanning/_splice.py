@@ -104,9 +104,7 @@ def _unanchored(rest: Remainder, route: Route, standing: Standing | None) -> Rou
         [job.customer for job in jobs],
         vehicle_type=standing.route.vehicle_type if standing else route.vehicle_type,
         depot=route.depot,
-        amounts=[
-            amounts[p] if s else whole.demands[j.customer] for p, j, s in zip(kept, jobs, shared, strict=True)
-        ],
+        amounts=[amounts[p] if s else whole.demands[j.customer] for p, j, s in zip(kept, jobs, shared, strict=True)],
         starts=route.starts and [route.starts[position] for position in kept],
         reloads=[attrs.evolve(r, position=sum(position < r.position for position in kept)) for r in route.reloads],
         breaks=route.breaks,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from vrpfn.evaluation import RouteReport
-from vrpfn.model import Instance, Route, Solution
+from vrpfn.model import Instance, Route
 from vrpfn.model._tolerance import exceeds
 
 Load = tuple[float, ...]
@@ -64,7 +64,3 @@ def _calls(instance: Instance, route: Route, report: RouteReport, delivered: dic
     yield from reloads[len(route.customers)]
     if (end := instance.end_of(route.vehicle_type, route.depot)) is not None:
         yield Call("finish", end, None, report.finish, report.finish, report.finish)
-
-
-def reasons(instance: Instance, solution: Solution) -> dict[int, str]:
-    return {}
