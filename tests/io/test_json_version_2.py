@@ -4,11 +4,14 @@ from pathlib import Path
 
 import attrs
 import pytest
+from hypothesis import given
 
 from vrpfn import Customer, Depot, InputError, Instance, Route, Solution, VehicleType, evaluate
+from vrpfn.generate import ALL_RULES
 from vrpfn.io import read, read_solution, write, write_solution
 from vrpfn.model import Break, Reload, Shipment
 from vrpfn.rules import route_rule
+from vrpfn.testing import planted_instances
 
 SAVED = Path(__file__).parent / "saved"
 INSTANCE = (SAVED / "instance-v2.json").read_text(encoding="utf-8")
@@ -66,6 +69,17 @@ def test_a_file_is_version_2_only_if_it_uses_it(changes, version, tmp_path):
     assert json.loads((tmp_path / "file.json").read_bytes())["version"] == version
     copy = read(tmp_path / "file.json")
     assert (copy, copy.customers[0].notes) == (instance, instance.customers[0].notes)
+
+
+@given(planted_instances(among=ALL_RULES, without=["own_rules"]))
+def test_any_mix_of_rules_comes_back_with_its_plan_and_cost(folder, planted):
+    instance, plan = planted
+    write(instance, folder / "instance.json")
+    write_solution(instance, plan, folder / "plan.json")
+    copy = read(folder / "instance.json")
+    assert attrs.evolve(copy, name=instance.name) == instance
+    report = evaluate(copy, read_solution(copy, folder / "plan.json"))
+    assert (report.feasible, report.objective) == (True, pytest.approx(evaluate(instance, plan).objective))
 
 
 def test_a_record_for_replaying_is_saved_and_leaves_the_version_alone(tmp_path):

@@ -89,6 +89,10 @@ def test_loads_skills_setups_breaks_and_descriptions(vroom):
     assert (customer.skills, customer.service_time, customer.notes) == (("14",), 25, {"description": "Ring"})
 
 
+def test_whole_numbers_may_have_a_decimal_point(vroom):
+    assert vroom({"id": 7.0, "skills": [3.0]}, {"id": 1.0, "skills": [3.0]}) == vroom({"skills": [3]}, {"skills": [3]})
+
+
 def test_like_vehicles_merge_ids_of_tasks_may_clash_and_the_output_reads_as_a_plan(vroom, save):
     vehicles = [{"id": name, "start_index": 0} for name in (3, 1, 2)] + [{"id": 9, "start_index": 3}]
     shipment = {"pickup": {"id": 1, "location_index": 3}, "delivery": {"id": 5, "location_index": 1}, "amount": [2]}

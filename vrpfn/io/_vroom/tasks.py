@@ -9,7 +9,7 @@ import attrs
 
 from vrpfn.io._json_text import entries, record
 from vrpfn.io._messages import check_unique, located
-from vrpfn.io._vroom.values import Loads, Site, fields_of, id_of, refusal, site_of
+from vrpfn.io._vroom.values import Loads, Site, fields_of, id_of, refusal, site_of, skills_of
 from vrpfn.model import Customer, InputError, Shipment
 from vrpfn.model import _fields as fields
 
@@ -45,9 +45,7 @@ def orders_of(top: dict[str, Any], loads: Loads, rows: int | None) -> list[Order
             if "amount" in job and ("delivery" in job or "pickup" in job):
                 raise InputError("amount is the old name of delivery, and cannot stand beside delivery or pickup")
             demand = loads.of(job, "amount" if "amount" in job else "delivery")
-            task = _task(
-                place, "job", job, rows, demand=demand, pickup=loads.of(job, "pickup"), skills=job.get("skills")
-            )
+            task = _task(place, "job", job, rows, demand=demand, pickup=loads.of(job, "pickup"), skills=skills_of(job))
             orders.append(Order((task,), _priority(job)))
     for place, entry in entries(top, "shipments") if "shipments" in top else ():
         with located(place):
@@ -102,7 +100,7 @@ def _end(place: str, kind: str, shipment: dict[str, Any], rows: int | None) -> T
         raise InputError(f"the field {kind!r} is missing")
     with located(kind):
         step = fields_of(shipment[kind], _STEP, _REFUSED)
-        return _task(f"{place}: {kind}", kind, step, rows, skills=shipment.get("skills"))
+        return _task(f"{place}: {kind}", kind, step, rows, skills=skills_of(shipment))
 
 
 def _task(place: str, kind: str, stated: dict[str, Any], rows: int | None, **options: Any) -> Task:

@@ -40,7 +40,16 @@ def refusal(name: str, reason: str) -> InputError:
 def id_of(stated: dict[str, Any]) -> str:
     if "id" not in stated:
         raise InputError("the field 'id' is missing")
-    return fields.label(stated["id"], "id")
+    return label_of(stated["id"], "id")
+
+
+def label_of(value: Any, name: str) -> str:
+    """VROOM names things by whole numbers, which some writers give a decimal point."""
+    return fields.label(int(value) if isinstance(value, float) and value.is_integer() else value, name)
+
+
+def skills_of(stated: dict[str, Any]) -> list[str]:
+    return [label_of(skill, "a skill") for skill in fields.items(stated.get("skills", ()), "skills")]
 
 
 def site_of(stated: dict[str, Any], name: str, rows: int | None) -> Site | None:

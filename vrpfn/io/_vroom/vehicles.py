@@ -14,7 +14,7 @@ import attrs
 from vrpfn.io._json_text import entries
 from vrpfn.io._messages import check_unique, located
 from vrpfn.io._numbering import name_of
-from vrpfn.io._vroom.values import Loads, Site, fields_of, id_of, refusal, site_of
+from vrpfn.io._vroom.values import Loads, Site, fields_of, id_of, refusal, site_of, skills_of
 from vrpfn.model import Break, InputError, VehicleType
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import ALWAYS, Floats, Window
@@ -92,7 +92,7 @@ def _vehicle(stated: dict[str, Any], loads: Loads, matrices: Matrices | None, ro
         distance_cost=1 if blended else sum(weights.values()),
         speed=speed,
         returns=end is not None,
-        skills=stated.get("skills", ()),
+        skills=skills_of(stated),
         shift=shift,
         max_distance=_max_distance(stated, list(weights), speed),
         max_stops=fields.whole(stated["max_tasks"], "max_tasks") if "max_tasks" in stated else None,
