@@ -56,7 +56,7 @@ def test_every_form_of_a_matrix_gives_the_same_distances(load, matrix):
 @pytest.mark.parametrize(
     ("matrix", "message"),
     [
-        (",D,1,2\nD,0,1,2\n1,3,0,1\n2,5,6,0", "no column for 'd'; is it 'D'"),
+        (",e,1,2\ne,0,1,2\n1,3,0,1\n2,5,6,0", "no column for 'd'"),
         ("from,to,km\nd,1,5\n1,d,5\nd,2,5\n2,d,5", "not a row for each pair"),
         ("0,1\n1,0", "2 rows of numbers, but there are 3 places"),
         ("0,1,2\n3,0\n5,6,0", "row 2: the matrix has 2 entries here"),
@@ -66,7 +66,7 @@ def test_every_form_of_a_matrix_gives_the_same_distances(load, matrix):
         (",d,1,2\nd,0,1,2\n1,3,0,4\n1,5,6,0", "id '1' is repeated"),
         (",d,1,2", "0 rows of numbers"),
         ("0;1.200;2\n3;0;4\n5;6;0", "row 1: distances entry 2 '1.200' is ambiguous"),
-        ("0,1,2\n,0,4\n,,0", "half of the matrix is empty"),
+        ("0,,\n,0,\n,,0", "the matrix is empty"),
         (osrm(code="TooBig", message="Too many table coordinates"), "OSRM answered 'TooBig'"),
         ('{"code": "Ok", "durations": [[0]]}', "annotations=distance,duration"),
         (osrm(order=(0, 1)), "distances has 2 rows, but there are 3 places"),
@@ -111,7 +111,10 @@ def test_road_times_are_never_divided_by_a_speed_in_kilometres_an_hour(load):
     ],
 )
 def test_durations_that_do_not_fit_the_other_times_get_a_warning(save, caplog, entry, window, speed, warning):
-    places, fleet = save(f"id,x,y,windows\ndepot,0,0,\nc,1,1,{window}", "p"), save(f"id,speed\nvan,{speed}", "f")
+    places, fleet = (
+        save(f"id,x,y,windows\ndepot,0,0,\nc,1,1,{window}", "p"),
+        save(f"id,count,speed\nvan,1,{speed}", "f"),
+    )
     read(places, fleet=fleet, durations=save(f"0,{entry}\n{entry},0"))
     assert warning in caplog.text if warning else not caplog.text
 
@@ -121,3 +124,93 @@ def test_a_workbook_may_hold_its_matrices(save):
     sheets = {"a": [["id", "kind"], ["d", "depot"], ["c"]], "b": [["capacity"], [5]], "Durations": times}
     instance = read(save(sheets | {"Distances": [[0, 7], [8, 0]]}))
     assert np.array([instance.distances, instance.durations]).tolist() == [[[0, 7], [8, 0]], [[0, 0.5], [0.75, 0]]]
+
+
+@pytest.mark.parametrize(
+    "matrix", ["0,1,2\n,0,4\n,,0", "0\n1,0\n2,4,0", "0,0,0\n1,0,0\n2,4,0", ",d,1,2\nd,0\n1,1,0\n2,2,4,0"]
+)
+def test_a_triangle_stands_for_both_directions(load, caplog, matrix):
+    assert load(matrix).distances.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
+    assert "only half of the matrix" in caplog.text
+
+
+def test_the_id_column_is_the_one_along_the_edges_whatever_its_title(load):
+    places = "No,Filiale,kind\n1,d,depot\n2,b,\n3,a,"
+    instance = load(",d,a,b\nd,0,1,2\na,1,0,3\nb,2,3,0", places)
+    assert (instance.customers[0].id, instance.distance(0, 1)) == ("b", 2)
+
+
+@pytest.mark.parametrize(
+    ("places", "message"),
+    [
+        ("kind,x,y\ndepot,0,0\n,0,1\n,0,1", "the places have no ids"),
+        ("No,Store id,kind\n1,3,depot\n2,1,\n3,2,", "choose with --column id=No or --column 'id=Store id'"),
+    ],
+)
+def test_ids_are_never_guessed_to_fit_a_matrix(load, places, message):
+    with pytest.raises(InputError, match=message):
+        load(",3,1,2\n3,0,1,2\n1,1,0,3\n2,2,3,0", places)
+
+
+def pairs(unit):
+    def pair(length):
+        return (
+            {"distance": None, "time": None}
+            if math.isinf(length)
+            else {"distance": length / unit, "time": length * 3600}
+        )
+
+    return [[pair(length) for length in row] for row in EXPECTED]
+
+
+SLIM = {
+    name: [[pair[key] for pair in row] for row in pairs(1)]
+    for name, key in (("distances", "distance"), ("durations", "time"))
+}
+SNAPPED = [{"lon": 8.0001, "lat": latitude} for latitude in (50, 50.1, 50.3)]
+
+
+@pytest.mark.parametrize(
+    "response",
+    [
+        {"sources_to_targets": pairs(1), "sources": SNAPPED, "targets": SNAPPED, "units": "kilometers"},
+        {"sources_to_targets": pairs(1.609344), "sources": [SNAPPED], "targets": [SNAPPED], "units": "miles"},
+        {"sources_to_targets": SLIM, "units": "kilometers"},
+        SLIM | {"sources": [None, *POINTS[1:]], "metadata": {"query": {"units": "km"}}},
+    ],
+    ids=["Valhalla", "Valhalla in miles", "Valhalla, slim", "openrouteservice"],
+)
+def test_other_routers_responses_are_read_in_their_units(load, response):
+    places = "id,kind,lat,lon\nd,depot,50,8\n1,,50.1,8\n2,,50.3,8"
+    instance = load(json.dumps(response), places, names=("distances", "durations"))
+    assert np.allclose([instance.distances, instance.durations], [EXPECTED, EXPECTED])
+
+
+@pytest.mark.parametrize(
+    ("corner", "entry", "length", "warning"),
+    [
+        ("miles", 10, 16.09344, "converted to kilometres"),
+        ("Distance (m)", 15000, 15, "converted to kilometres"),
+        ("from", 15000, 15000, "times the straight line"),
+        ("from", 5, 5, "shorter than the straight line"),
+        ("minutes", 15, 15, "is in minutes, but is used as distances"),
+    ],
+)
+def test_roads_are_held_against_their_unit_and_the_straight_line(load, caplog, corner, entry, length, warning):
+    instance = load(f"{corner},d,a\nd,0,{entry}\na,{entry},0", "id,kind,lat,lon\nd,depot,50,8\na,,50.1,8")
+    assert instance.distance(0, 1) == pytest.approx(length)
+    assert warning in caplog.text
+
+
+def test_minutes_stay_minutes_where_no_other_time_has_a_unit(load):
+    places = "id,kind,x,y,windows\nd,depot,0,0,\na,,1,1,480-600"
+    assert load("min,d,a\nd,0,20\na,20,0", places, names=("durations",)).duration(0, 1) == 20
+
+
+def test_a_profiles_matrices_are_sheets_with_its_name_in_brackets(save):
+    sheets = {
+        "places": [["id", "kind"], ["d", "depot"], ["c"]],
+        "fleet": [["id", "profile"], ["van"], ["cargo", "Bike"]],
+    }
+    instance = read(save(sheets | {"distances": [[0, 7], [7, 0]], "Distances (bike)": [[0, 5], [5, 0]]}))
+    assert [instance.distance(0, 1, vehicle_type=kind) for kind in (0, 1)] == [7, 5]

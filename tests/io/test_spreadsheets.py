@@ -136,7 +136,8 @@ def test_a_number_that_may_be_in_another_unit_gets_one_warning(load, caplog, pla
 
 
 def test_units_that_agree_get_no_warning(load, caplog):
-    load(PLACES.replace("demand", "weight"), "id,speed (km per hour),capacity (kg),cost per km (EUR)\nvan,30,9,1")
+    fleet = "id,count,speed (km per hour),capacity (kg),cost per km (EUR)\nvan,1,30,9,1"
+    load(PLACES.replace("demand", "weight").replace("-48", "48"), fleet)
     assert not caplog.text
 
 
@@ -179,11 +180,10 @@ def test_clock_times_are_known_to_be_hours(save):
         ("2.5", "2,5", "row 4 has 10 cells, but the header has 9"),
         ("007", '"007', "row 3: a quotation mark is stray or not closed"),
         ("demand", "demnd", "row 1: the column 'demnd' is not known; did you mean 'demand'"),
-        ("region", "pickup", "the column 'pickup' is a rule that is not supported"),
+        ("region", "precedence", "the column 'precedence' is not used, but is named like a rule"),
         ("region", "qty", "the columns 'demand' and 'qty' both mean demand"),
         ("region", "x", "either the columns x and y, or lat and lon"),
         ("customer", "deppot", "row 3: the kind 'deppot' is not supported; did you mean 'depot'"),
-        (",depot,", ",,", "no row is a depot"),
         ("11.575,", "11.575,5", "row 2: a demand at a depot is not supported"),
     ],
 )
@@ -199,7 +199,7 @@ def test_a_fault_among_the_places_names_file_row_and_field(load, old, new, messa
         ('id,capacity\nvan,"1,500"', "row 2: capacity '1,500' is ambiguous"),
         ("id,count\nvan,1.5", "row 2: .*count must be a whole number"),
         ("id,capacty\nvan,5", "did you mean 'capacity'"),
-        ("id,max distance (km)\nvan,5", "a rule that is not supported"),
+        ("id,min count\nvan,5", "is named like a rule"),
         ("id,depot\nvan,Depot", "row 2: depot 'Depot' is not one of the depots"),
         ("id,returns\nvan,maybe", "row 2: returns must be yes or no"),
         ("id,count\nvan,1\nvan,2", "row 3: vehicle type id 'van' is repeated from row 2"),
@@ -277,3 +277,23 @@ def test_the_sample_spreadsheets_read_without_a_warning(caplog):
     instance = read(examples / "places.csv", fleet=examples / "fleet.csv")
     assert {"several_depots", "several_windows", "skills", "mixed_fleet"} <= instance.rules
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("morning", "noon", "fleet", "rules"),
+    [
+        ("wholesaler.xlsx", "wholesaler-noon.xlsx", None, "dimensions paid_time breaks reloads pickups prizes"),
+        (
+            "field-service/jobs.csv",
+            "field-service/jobs-noon.csv",
+            "field-service/technicians.csv",
+            "home_depots shifts skill_sets",
+        ),
+    ],
+)
+def test_a_sample_day_uses_its_rules_and_gains_three_orders_at_noon(caplog, morning, noon, fleet, rules):
+    examples = Path(__file__).parents[2] / "examples"
+    early, late = (read(examples / name, fleet=fleet and examples / fleet) for name in (morning, noon))
+    assert set(rules.split()) <= early.rules
+    assert (late.customers[:-3], late.vehicle_types) == (early.customers, early.vehicle_types)
+    assert all("these columns are not used" in message for message in caplog.messages)

@@ -36,6 +36,5 @@ Iterations = Annotated[int | None, option("--iterations", "N", "Search this many
 Seed = Annotated[int, option("--seed", "K", "The seed of all random choices (default 0).")]
 Jobs = Annotated[int, option("--jobs", "J", "How many cores to use (default 1).")]
 Start = Annotated[Path | None, option("--start", "FILE", "A plan to improve; the answer is never worse.")]
-Out = Annotated[Path | None, option("--out", "FILE", "Write the plan: .json, .sol, .csv, .xlsx or .geojson.")]
 Plot = Annotated[Path | None, option("--plot", "FILE", "Draw the plan: .png, .svg or .pdf.")]
 Quiet = Annotated[bool, option("--quiet", None, "No progress, notes or table of routes.")]

@@ -18,7 +18,8 @@ class Draft:
     options: dict[str, Any] = attrs.Factory(dict)  # the keyword arguments of `Instance`
     listed: Sequence[int] = ()  # the places in the file's order, where that is not depots first
     in_hours: bool = False  # whether the file gave a time by the clock or with a unit
-    load_unit: str | None = None  # of demands or capacities, if a header states it
+    in_kilometres: bool = False  # whether it gave a unit to a distance or a speed
+    numbered: bool = False  # whether the ids are made up, from the order of the rows
 
     @property
     def places(self) -> list[Depot | Customer]:

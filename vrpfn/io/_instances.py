@@ -7,8 +7,12 @@ from typing import Any
 
 from vrpfn.io import _json
 from vrpfn.io._atomic import PathLike, write_bytes
+from vrpfn.io._geography import note_far_place, note_odd_roads
 from vrpfn.io._messages import closest, located, log
-from vrpfn.io._recognise import instance_in, with_fleet_in, with_matrix_in
+from vrpfn.io._recognise import recognise
+from vrpfn.io._roads import with_matrices
+from vrpfn.io._tables.columns import Choices, texts_of
+from vrpfn.io._tables.day import assemble
 from vrpfn.io._units import note_times
 from vrpfn.model import InputError, Instance
 from vrpfn.model import _fields as fields
@@ -34,7 +38,9 @@ def read(
 ) -> Instance:
     """The instance in a JSON, spreadsheet or benchmark file; each option that is given overrules the file.
 
-    `fleet` is a table of vehicle types. `distances` and `durations` are CSV matrices or saved OSRM tables.
+    `fleet` is a table of vehicle types. `distances` and `durations` are matrices, or saved responses of a router.
+    `columns` maps fields to the headers that hold them, and `ignore` lists headers that are no rule. `depot` is a row's
+    id or a pair of floats (latitude, longitude), and `depots` is a table. The logger `vrpfn` says what was understood.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -42,7 +48,10 @@ def read(
     ...     _ = places.write_text("id;kind;x;y;Qty\\nyard;depot;0;0;\\n007;;3;4;2,5")
     ...     _ = fleet.write_text("id,capacity\\nvan,10")
     ...     read(places, fleet=fleet).customers
+    ...     _ = places.write_text("Shop,x,y,Kisten\\nyard,0,0,\\nmill,3,4,2")
+    ...     read(places, fleet=fleet, depot="yard", columns={"demand": "Kisten"}).customers
     (Customer('007', x=3.0, y=4.0, demand=2.5),)
+    (Customer('mill', x=3.0, y=4.0, demand=2.0),)
     """
     options: dict[str, Any] = {"metric": metric, "objective": objective, "split_service": split_service}
     options |= {"columns": columns, "ignore": ignore, "depot": depot, "depots": depots}
@@ -64,19 +73,17 @@ def read_timed(
     depots: PathLike | None = None,
 ) -> tuple[Instance, bool]:
     """The instance, and whether its files gave times by the clock, so that they are known to be hours."""
-    for name, value, choices in (("metric", metric, METRICS), ("objective", objective, OBJECTIVES)):
+    for name, value, known in (("metric", metric, METRICS), ("objective", objective, OBJECTIVES)):
         if value is not None:
-            fields.one_of(*choices)(value, name)
+            fields.one_of(*known)(value, name)
     source = os.fspath(path)
-    with located(source):
-        draft = instance_in(source, metric=metric, has_fleet=fleet is not None, has_matrix=distances is not None)
-    if fleet is not None:
-        with located(os.fspath(fleet)):
-            draft = with_fleet_in(os.fspath(fleet), draft)
-    for name, file in (("distances", distances), ("durations", durations)):
-        if file is not None:
-            with located(os.fspath(file)):
-                draft = with_matrix_in(os.fspath(file), name, draft)
+    choices = Choices.of(columns, ignore)
+    files = {"fleet": fleet, "depots": depots, "distances": distances, "durations": durations}
+    day, matrices = recognise(
+        source, {role: os.fspath(file) for role, file in files.items() if file is not None}, metric, choices
+    )
+    day.depot = _depots_said(depot)
+    draft = with_matrices(assemble(day, choices), matrices)
     draft = draft.having(metric=metric, objective=objective, split_service=split_service)
     with located(source):
         if not draft.vehicle_types:
@@ -85,7 +92,17 @@ def read_timed(
     if metric is not None and instance.distances is not None:
         log.warning(f"{source}: distances come from a matrix, so the metric {metric!r} does not change them")
     note_times(source, instance, by_clock=draft.in_hours)
+    if "places" in day.sheets:
+        note_far_place(source, instance)
+    note_odd_roads(source, instance)
     return instance, draft.in_hours
+
+
+def _depots_said(depot: Any) -> tuple[str, ...]:
+    """A pair of numbers is a point, and anything else one or more ids or points."""
+    if isinstance(depot, tuple | list) and len(depot) == 2 and all(isinstance(part, float) for part in depot):
+        return (f"{depot[0]:.10f},{depot[1]:.10f}",)
+    return texts_of(depot, "depot")
 
 
 def write(instance: Instance, path: PathLike) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -22,8 +23,16 @@ def located(place: object) -> Iterator[None]:
 def closest(word: str, known: Iterable[str], *, likeness: float = 0.7) -> str | None:
     """The known word that this one may be a misspelling of."""
     spellings = {name.lower(): name for name in known}
-    matches = difflib.get_close_matches(word[:100].lower(), spellings, n=1, cutoff=likeness)
-    return spellings[matches[0]] if matches else None
+    matches = difflib.get_close_matches(word := word[:100].lower(), spellings, n=5, cutoff=likeness)
+    return next((spellings[match] for match in matches if _may_mean(word, match)), None)
+
+
+def _may_mean(word: str, match: str) -> bool:
+    """`store 12` is not a slip for `store 13`, nor `min_duration` for `max_duration`."""
+    ours, theirs = (
+        re.findall(r"[1-9]\d*|(?<![a-z])(?:min|max|start|end|x|y)(?![a-z])", text) for text in (word, match)
+    )
+    return set(ours) <= set(theirs) or set(theirs) <= set(ours)
 
 
 def unsupported(noun: str, word: str, known: Iterable[str]) -> InputError:

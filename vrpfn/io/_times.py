@@ -70,4 +70,4 @@ def refuse_bare_clock(text: str, name: str) -> None:
 def _refuse_date(text: str, name: str) -> None:
     if _DATE.match(text):
         advice = "a spreadsheet makes a date of a range such as 8-12, so type 08:00-12:00 or format the cell as text"
-        raise InputError(f"{name} {text!r:.40} is a date, and only times are read; {advice}")
+        raise InputError(f"{name} {text!r:.40} is a date with no time; {advice}")

@@ -5,14 +5,18 @@ import math
 import numpy as np
 
 from vrpfn.io._messages import log
-from vrpfn.model import InputError, Instance
+from vrpfn.model import Instance
 
 # Units are spelt here as `spelling` leaves them.
+KILOMETRES = {
+    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), 1.0),
+    **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1e-3),
+}
 KILOMETRES_AN_HOUR = {
     f"{length}{joint}{time}": kilometres * times
-    for lengths, kilometres in (("km kilometres kilometers", 1.0), ("mi miles", 1.609344), ("m metres meters", 1e-3))
+    for length, kilometres in KILOMETRES.items()
     for times_named, times in (("h hr hour", 1), ("min minute", 60), ("s sec second", 3600))
-    for length in lengths.split()
     for time in times_named.split()
     for joint in ("", "per", "an", "a")
     if (length, times) != ("m", 1)  # miles or metres
@@ -30,8 +34,20 @@ LOAD_UNITS = {
     )
     for name in names.split()
 }
+# What a word in a title says that a load measures.
+MEASURES = {
+    **dict.fromkeys(("kg", "t", "g", "lb", "weight", "mass", "payload"), "weight"),
+    **dict.fromkeys(("l", "m3", "volume", "cube"), "volume"),
+    **dict.fromkeys(("seats", "passengers"), "seats"),
+    **{
+        word: things
+        for things in ("pallets", "parcels", "packages", "crates", "cases", "cartons", "cages", "totes", "kegs", "bins")
+        for word in (things, things[:-1])
+    },
+    "boxes": "boxes",
+}
+CURRENCIES = ("eur", "usd", "gbp", "chf", "euro", "euros", "dollars")
 FASTEST_FACTOR = 5  # a larger speed is surely in kilometres an hour, not a factor on road times
-_MEASURES = {**dict.fromkeys(("kg", "t", "g", "lb"), "weight"), "l": "volume", "m3": "volume"}
 _LONG_VISIT, _LONG_LEG, _LONG_SHIFT, _LATE_WINDOW = 5, 5, 60, 200  # hours that were probably meant as something else
 
 
@@ -40,14 +56,9 @@ def spelling(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 
 
-def compare_loads(capacity: str | None, demand: str | None, source: str) -> None:
-    """Loads are not converted, so the two headers must agree where both say what they count."""
-    if not capacity or not demand or capacity == demand:
-        return
-    if capacity in LOAD_UNITS and demand in LOAD_UNITS:
-        raise InputError(f"capacity is in {capacity}, but demand is in {demand}; use one unit")
-    if _MEASURES.get(capacity, capacity) != _MEASURES.get(demand, demand):
-        log.warning(f"{source}: capacity ({capacity}) and demand ({demand}) are compared as if in one unit")
+def measure_of(unit: str) -> str:
+    """`kg` and `tonnes` both measure weight; an unknown unit measures itself, in the singular or the plural."""
+    return MEASURES.get(LOAD_UNITS.get(unit, unit), unit.removesuffix("s"))
 
 
 def note_times(source: str, instance: Instance, *, by_clock: bool) -> None:
@@ -72,7 +83,16 @@ def note_times(source: str, instance: Instance, *, by_clock: bool) -> None:
         doubts.append(_as_hours(long.service_time, f"service_time {long.service_time:g} of {long.id!r}"))
     if tired := next((kind for kind in kinds if _LONG_SHIFT <= kind.max_duration < math.inf), None):
         doubts.append(_as_hours(tired.max_duration, f"max_duration {tired.max_duration:g} of {tired.id!r}"))
-    windows = [(depot.id, depot.window) for depot in instance.depots]
+    pauses = [
+        (kind.id, time) for kind in kinds for time in (kind.reload_time, *(rest.duration for rest in kind.breaks))
+    ]
+    if pause := next((pause for pause in pauses if pause[1] >= _LONG_VISIT), None):
+        doubts.append(_as_hours(pause[1], f"a break or reload of {pause[0]!r}, {pause[1]:g},"))
+    if tired := next((kind for kind in kinds if _LONG_SHIFT <= kind.overtime_after < math.inf), None):
+        doubts.append(_as_hours(tired.overtime_after, f"overtime_after {tired.overtime_after:g} of {tired.id!r}"))
+    windows = [(kind.id, kind.shift) for kind in kinds]
+    windows += [(customer.id, (customer.release, customer.due)) for customer in instance.customers]
+    windows += [(depot.id, depot.window) for depot in instance.depots]
     windows += [(customer.id, window) for customer in instance.customers for window in customer.windows]
     if late := next(((name, end) for name, ends in windows for end in ends if _LATE_WINDOW <= end < math.inf), None):
         doubts.append(f"the window of {late[0]!r} has {late[1]:g}, read as hours; type a clock time as in 08:30")

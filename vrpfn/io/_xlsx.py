@@ -10,10 +10,12 @@ from itertools import repeat
 from typing import Any
 
 from vrpfn.io import _limits as limits
-from vrpfn.io._sheet import Cell, Output, Row, Sheet, is_blank, text_of
+from vrpfn.io._sheet import Cell, Formula, Output, Row, Sheet, is_blank, text_of
 from vrpfn.model import InputError
 
 _MERGED = re.compile(rb"""mergeCell\s++ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
+_HIDDEN = re.compile(rb"""<(?:\w{1,9}:)?row\s(?=[^>]*\bhidden=["'](?:1|true))[^>]*?\br=["'](\d{1,7})["']""")
+_RESULT = re.compile(rb"<(?:\w{1,9}:)?f\b[^<]*+(?:</(?:\w{1,9}:)?f>)?\s*+<(?:\w{1,9}:)?v>([^<]++)")
 
 
 def parse(data: bytes) -> list[Sheet]:
@@ -48,11 +50,14 @@ def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
 
     values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+    stale = has_formulas and _has_only_placeholders(data)
     size = 0
     for sheet in values.worksheets:
         if sheet.sheet_state != "visible":
             continue
-        rows, merged, spans = [], set(), _merged_downwards(data, sheet)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            content = archive.read(sheet._worksheet_path)  # a sheet that openpyxl streams has no merged or hidden cells
+        rows, merged, spans = [], set(), _merged_downwards(content)
         carried: dict[int, tuple[int, Cell]] = {}  # by column: a merged cell's last row and its value
         sources = _all_rows(formulas[sheet.title]) if formulas else repeat(None)
         for number, (row, source) in enumerate(zip(_all_rows(sheet), sources, strict=False), 1):
@@ -60,7 +65,7 @@ def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
             size += max(len(row), max(carried, default=0)) + 1
             limits.check(number, limits.TABLE_ROWS, "rows")
             limits.check(size, limits.TABLE_CELLS, "cells")
-            cells = list(map(_cell, row, source or row))
+            cells = list(map(_cell, row, source or row, repeat(stale)))
             if all(map(is_blank, cells)):
                 continue
             for at, (_, value) in carried.items():
@@ -71,15 +76,25 @@ def _sheets(data: bytes, has_formulas: bool) -> Iterator[Sheet]:
                 if at < len(cells) and cells[at] != "":
                     carried[at] = last, cells[at]
             rows.append(Row(number, cells))
-        yield Sheet(rows, name=sheet.title, merged=frozenset(merged))
+        hidden = frozenset(map(int, _HIDDEN.findall(content)))
+        yield Sheet(rows, name=sheet.title, merged=frozenset(merged), hidden=hidden)
 
 
-def _merged_downwards(data: bytes, sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """By its first row, each merged cell's column and last row. A sheet that openpyxl streams does not list them."""
+def _has_only_placeholders(data: bytes) -> bool:
+    """A program that cannot calculate stores 0 for each formula, and asks for a calculation on opening."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [name for name in archive.namelist() if re.fullmatch(r"xl/(workbook\d*|worksheets/[^/]+)\.xml", name)]
+        if not any(
+            re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(name)) for name in parts if "sheets/" not in name
+        ):
+            return False
+        return all(result == b"0" for name in parts for result in _RESULT.findall(archive.read(name)))
+
+
+def _merged_downwards(content: bytes) -> dict[int, list[tuple[int, int]]]:
+    """By its first row, each merged cell's column and last row."""
     from openpyxl.utils import column_index_from_string
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        content = archive.read(sheet._worksheet_path)
     found: dict[int, list[tuple[int, int]]] = {}
     for column, first, last in _MERGED.findall(content):
         found.setdefault(int(first), []).append((column_index_from_string(column.decode()) - 1, int(last)))
@@ -91,12 +106,12 @@ def _all_rows(sheet: Any) -> Iterator[Any]:
     return sheet.iter_rows()
 
 
-def _cell(cell: Any, source: Any) -> Cell:
+def _cell(cell: Any, source: Any, stale: bool) -> Cell:
     value = cell.value
+    if source.data_type == "f" and cell.data_type != "str" and (value is None or stale):
+        return Formula(getattr(source.value, "text", source.value))  # it must not pass for 0 or an empty cell
     if value is None:
-        # A formula that was never calculated must not pass for an empty cell.
-        uncalculated = source.data_type == "f" and cell.data_type != "str"
-        return str(getattr(source.value, "text", source.value)) if uncalculated else ""
+        return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -110,7 +125,8 @@ def _cell(cell: Any, source: Any) -> Cell:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}" + (f":{text_of(seconds):0>2}" if seconds else "")
-    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.date) else str(value)
+    shows_only_the_day = isinstance(value, datetime.date) and "h" not in (cell.number_format or "").lower()
+    return str(value).removesuffix(" 00:00:00") if shows_only_the_day else str(value)
 
 
 def render(sheets: Mapping[str, Sequence[Sequence[Output]]]) -> bytes:

@@ -30,7 +30,7 @@ class Numbers:
         if not isinstance(cell, str):
             return cell
         text = text_of(cell).replace("\u2212", "-").removeprefix("'")
-        if name.endswith("cost"):
+        if name.endswith(("cost", "prize")):
             text = text.strip("€$£¥ ")
         if text.startswith("="):
             raise InputError(f"{name} is the formula {text!r:.40} with no value; open and save it in a spreadsheet")

@@ -1,137 +1,169 @@
 """The table of depots and customers."""
 
-import math
-import re
-from typing import Any
-
-import numpy as np
+from functools import partial
+from typing import Any, NamedTuple
 
 from vrpfn.io import _limits as limits
-from vrpfn.io._draft import Draft
 from vrpfn.io._lines import check_idle_depot
-from vrpfn.io._messages import check_unique, located, log, unsupported
-from vrpfn.io._sheet import Cell, Sheet, text_of
-from vrpfn.io._tables.columns import Vocabulary
-from vrpfn.io._tables.table import Record, Table
-from vrpfn.io._times import refuse_bare_clock, windows_of
+from vrpfn.io._messages import closest, located, unsupported
+from vrpfn.io._sheet import Cell, text_of
+from vrpfn.io._tables import loads, shapes, values
+from vrpfn.io._tables.columns import column_option
+from vrpfn.io._tables.names import Spellings
+from vrpfn.io._tables.table import Record, Table, field_of, listed, names_in
+from vrpfn.io._tables.titles import title_of
+from vrpfn.io._tables.vocabularies import LOADS
 from vrpfn.model import Customer, Depot, InputError
-from vrpfn.model._fields import ALWAYS, Window
+from vrpfn.model._fields import ALWAYS
 
-VOCABULARY = Vocabulary(
-    {
-        "id": "customerid placeid stopid locationid siteid clientid / code ref reference customerno customernumber "
-        "custno no nr number name customer customername client place location site stop label",
-        "kind": "placetype stoptype locationtype / type role",
-        "x": "xcoord xcoordinate easting",
-        "y": "ycoord ycoordinate northing",
-        "demand": "qty quantity / amount load weight volume units pallets parcels",
-        "lat": "latitude",
-        "lon": "lng long longitude",
-        "service_time": "serviceduration stoptime dwelltime unloadingtime / service duration",
-        "service_type": "skill requiredskill / skills requires",
-        "region": "/ zone territory",
-        "windows": "window timewindow timewindows deliverywindow deliverywindows openinghours tw / hours",
-        "earliest": "opens readytime windowstart twstart earlieststart earliesttime opentime / open from start ready",
-        "latest": "closes duedate duetime windowend twend lateststart latesttime closetime / close to end due until",
-    },
-    refused="pickup pickups pickupquantity pickupqty backhaul prize penalty optional releasetime precedence "
-    "allowedvehicles",
-)
-_NUMERIC = ("x", "y", "demand", "service_time", "windows", "earliest", "latest")
-_DEPOTS = ("depot", "warehouse", "hub", "base")
-_CUSTOMERS = ("customer", "client", "stop", "delivery", "job", "order")
+_WORK = ("demand", "pickup", "service_time")
+_NEEDS = ("service_type", "region", "prize", "group", "release", "skills", "due", "late_cost")
 
 
-def matches(sheet: Sheet) -> bool:
-    header = VOCABULARY.header(sheet.rows)
-    found = VOCABULARY.fields_in(header) if header else set()
-    return len(found) > 1 and bool(found & {"x", "y", "lat", "lon", "demand", "windows"} or {"id", "kind"} <= found)
+class Entry(NamedTuple):
+    """A row, with its fields as the records name them."""
+
+    table: Table
+    row: str
+    record: Record
+
+    @property
+    def id(self) -> str:
+        return self.record["id"]
+
+    @property
+    def has_work(self) -> bool:
+        return any(_total(self.record.get(field)) for field in _WORK)
 
 
-def parse(sheet: Sheet, source: str, *, has_matrix: bool) -> Draft:
-    table = Table(sheet, VOCABULARY, source, _NUMERIC)
-    axes = _axes(table, has_matrix)
-    limits.check_customers(len(table) - 1)
-    if "windows" in table.columns and (ends := table.columns.keys() & {"earliest", "latest"}):
-        titles = (table.columns[field].title for field in ("windows", min(ends)))
-        raise InputError("the columns {!r} and {!r} both give windows; keep one".format(*titles))
-    places: list[tuple[str, Depot | Customer]] = []
-    for number, (row, record) in enumerate(table.records(), 1):
-        with located(row):
-            if "id" in table.columns and "id" not in record:
-                raise InputError("id is empty")
-            x, y = [_coordinate(table, record, axis, has_matrix) for axis in axes] or (None, None)
-            places.append((row, _place(table, record, text_of(record.get("id", str(number))), x, y)))
-    for kind in (Depot, Customer):
-        check_unique(kind.__name__.lower(), ((row, place.id) for row, place in places if isinstance(place, kind)))
-    depots = [place for _, place in places if isinstance(place, Depot)]
-    if not depots:
-        raise InputError("no row is a depot; mark each one with 'depot' in a column named 'kind'")
-    table.report_extra()
-    listed = np.argsort(np.argsort([isinstance(place, Customer) for _, place in places], kind="stable")).tolist()
-    customers = [place for _, place in places if isinstance(place, Customer)]
-    draft = Draft(depots, customers, [], listed=listed, in_hours=table.in_hours, load_unit=table.load_unit("demand"))
-    if "lat" not in axes:
-        return draft
-    log.info(f"{source}: places are latitudes and longitudes, so straight distances are in kilometres")
-    return draft.having(metric="haversine")
-
-
-def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
-    found = tuple(axis for axis in ("x", "y", "lon", "lat") if axis in table.columns)
+def axes_of(table: Table, has_matrix: bool) -> tuple[str, ...]:
+    found = tuple(axis for axis in values.AXES if axis in table.columns)
+    if found:
+        table.columns.pop("lat_lon", None)
+    elif "lat_lon" in table.columns:
+        return "lon", "lat"
     if found in (("x", "y"), ("lon", "lat")) or (has_matrix and not found):
         return found
     has = f"this one has {', '.join(found)}" if found else "or else a matrix of distances"
-    raise InputError(f"a table of places needs either the columns x and y, or lat and lon; {has}")
+    numeric = [column.title for column in table.unused if column.is_mostly(shapes.NUMBER) and column.title]
+    advice = f"name them with {column_option('lat', 'HEADER')} {column_option('lon', 'HEADER')}"
+    advice += f" (numbers are under {listed([*map(repr, numeric)])})" if numeric else ""
+    if len(found) > 2:
+        advice = "drop the others with --ignore HEADER"
+    raise InputError(f"a table of places needs either the columns x and y, or lat and lon; {has}; {advice}")
 
 
-def _coordinate(table: Table, record: Record, axis: str, has_matrix: bool) -> float | None:
-    if axis not in record:
-        if has_matrix:
-            return None
-        raise InputError(f"{axis} is empty")
-    if axis in ("x", "y"):
-        return table.numbers.read(record[axis], axis, fractional=True)
-    cell, sign = record[axis], 1
-    positive, negative, most = ("N", "S", 90) if axis == "lat" else ("E", "W", 360)
-    if match := re.fullmatch(rf"([-+]?[\d.,]++)\s*+°?\s*+([{positive}{negative}]?)", text_of(cell).upper()):
-        cell, sign = match[1], -1 if match[2] == negative and not match[1].startswith("-") else 1
-    degrees = sign * table.numbers.read(cell, axis, small=True)
-    if abs(degrees) > most:
-        raise InputError(f"{axis} {text_of(record[axis]):.40} is not in degrees, between -{most} and {most}")
-    return degrees
+def entries_of(table: Table, axes: tuple[str, ...], spellings: Spellings, *, has_matrix: bool) -> list[Entry]:
+    limits.check_customers(len(table) - 1)
+    entries = []
+    for number, (row, record) in enumerate(table.parsed(partial(_value, spellings)), 1):
+        with located(row):
+            record.setdefault("id", str(number))
+            record |= record.pop("lat_lon", {})
+            for axis, name in zip(axes, "xy", strict=False):
+                if axis not in record and not has_matrix:
+                    raise InputError(f"{axis} is empty")
+                record[name] = record.pop(axis, None)
+            loads.gather(record)
+            _settle_times(table, record)
+            _settle_kind(table, record)
+        entries.append(Entry(table, row, record))
+    kinds = {entry.record["other_kind"]: None for entry in entries if "other_kind" in entry.record}
+    if kinds:
+        table.warn(f"rows of these kinds are taken as customers: {listed([*map(repr, kinds)])}")
+    return entries
 
 
-def _place(table: Table, record: Record, name: str, x: float | None, y: float | None) -> Depot | Customer:
-    rules: dict[str, Any] = {field: text_of(record[field]) for field in ("service_type", "region") if field in record}
-    demand = table.numbers.read(record.get("demand", 0.0), "demand")
-    service = table.time(record["service_time"], "service_time") if "service_time" in record else 0.0
-    windows = tuple(_windows(table, record))
-    if not _is_depot(record.get("kind", "" if "kind" in table.columns or name.lower() != "depot" else name)):
-        return Customer(name, x, y, demand=demand, service_time=service, windows=windows, **rules)
-    check_idle_depot(demand, service)
-    if len(windows) > 1:
-        raise InputError(f"depot {name!r} has {len(windows)} windows, but a depot can have only one")
-    if rules:
-        log.warning(f"{table.source}: {' and '.join(rules)} of depot {name!r} not used: only customers have one")
-    return Depot(name, x, y, window=windows[0] if windows else ALWAYS)
+def depot(entry: Entry, *, chosen: bool = False) -> Depot:
+    """A row that the user has `chosen` as a depot may be a customer's, whose work is then dropped."""
+    table, _, record = entry
+    if not chosen:
+        check_idle_depot(_total(record.get("demand")) or _total(record.get("pickup")), record.get("service_time"))
+    if len(windows := record["windows"]) > 1:
+        raise InputError(f"depot {entry.id!r} has {len(windows)} windows, but a depot can have only one")
+    rules = [field for field in (*_WORK, *_NEEDS, "vehicle", "shipment_to") if _total(record.get(field))]
+    if rules := [field for field in rules if field not in table.columns or table.columns[field].at >= 0]:
+        table.warn(f"{' and '.join(rules)} of depot {entry.id!r} not used: only customers have one")
+    return Depot(
+        entry.id, record.get("x"), record.get("y"), window=windows[0] if windows else ALWAYS, notes=record["notes"]
+    )
 
 
-def _is_depot(cell: Cell) -> bool:
-    kind = text_of(cell).lower().replace("ô", "o").replace("é", "e")
-    if kind and kind not in _DEPOTS + _CUSTOMERS:
-        raise unsupported("the kind", text_of(cell), ("depot", "customer"))
-    return kind in _DEPOTS
+def customer(entry: Entry) -> Customer:
+    known = ("id", "x", "y", "windows", "notes", *_WORK, *_NEEDS)
+    return Customer(**{field: value for field, value in entry.record.items() if field in known})
 
 
-def _windows(table: Table, record: Record) -> list[Window]:
-    typed = {field: text_of(record[field]) for field in ("windows", "earliest", "latest") if field in record}
-    for field, cell in typed.items():
-        refuse_bare_clock(cell, field)
-    text = "-".join(typed.values())
-    if re.fullmatch(r"\d\d?[.,][0-5][05]\s?-\s?\d\d?[.,][0-5][05]", text) and len(re.findall("[.,]00", text)) < 2:
-        table.warn_once("points", f"{text} is read as decimal numbers; a clock time needs a colon, as in 08:30")
-    if "windows" in typed:
-        return windows_of(text, "windows", lambda end: table.time(end, "windows"))
-    ends = {field: table.time(record[field], field) for field in typed}
-    return [(ends.get("earliest", 0.0), ends.get("latest", math.inf))] if ends else []
+def _total(value: Any) -> Any:
+    return sum(value.values()) if isinstance(value, dict) else value
+
+
+def _value(spellings: Spellings, table: Table, key: str, cell: Cell) -> Any:
+    field, text = field_of(key), text_of(cell)
+    if field in LOADS:
+        return loads.number(table, key, cell)
+    match field:
+        case "x" | "y" | "lat" | "lon":
+            return values.coordinate(table, key, cell)
+        case "lat_lon":
+            return _point(table, text)
+        case "is_depot":
+            return values.flag(key, cell)
+        case "service_time":
+            return table.time(cell, key)
+        case "earliest" | "latest" | "release" | "due":
+            return values.moment(table, key, cell)
+        case "windows":
+            return values.windows(table, key, cell)
+        case "prize":
+            return table.numbers.read(cell, key)
+        case "late_cost":
+            return values.price_of_time(table, key, cell)
+        case "skills":
+            return [spellings.of(table, "skill", name) for name in names_in(cell)]
+        case "service_type" | "region" | "group":
+            return spellings.of(table, "skill" if field == "service_type" else field, text)
+    return text
+
+
+def _point(table: Table, text: str) -> dict[str, float]:
+    if not (match := shapes.POINT.fullmatch(text)):
+        raise InputError(f"lat_lon must be two numbers such as 51.45, -2.59, not {text!r:.40}")
+    axes = (
+        ("lon", "lat")
+        if "".join(title_of(table.columns["lat_lon"].title).words)[:3] in ("lon", "lng")
+        else ("lat", "lon")
+    )
+    return {axis: values.coordinate(table, axis, float(part)) for axis, part in zip(axes, match.groups(), strict=True)}
+
+
+def _settle_times(table: Table, record: Record) -> None:
+    """Opening hours, a pair of columns and a deadline all bound the start of service."""
+    ranges = [window for key in table.keys("windows") for window in record.pop(key, ())]
+    pairs = []
+    for at in range(1, max(len(table.keys("earliest")), len(table.keys("latest"))) + 1):
+        ends = (record.pop(field if at == 1 else f"{field} ({at})", None) for field in ("earliest", "latest"))
+        pairs += values.between(table, *ends)
+    record["windows"] = values.overlap(ranges, pairs, "windows, earliest and latest")
+    if "due" in record and "late_cost" not in record:
+        record["windows"] = values.overlap(record["windows"], [(0.0, record.pop("due"))], "windows and due")
+    elif record.get("late_cost") and "due" not in record and "due" in table.columns:
+        if table.columns["late_cost"].at < 0:
+            del record["late_cost"]
+        else:
+            table.warn_once("due", f"{record['id']!r} has a late_cost but no due time, so it is late from time 0 on")
+
+
+def _settle_kind(table: Table, record: Record) -> None:
+    typed = record.pop("kind", "")
+    kind = typed.lower()
+    if shapes.DEPOT.fullmatch(kind):
+        record["is_depot"] = True
+    elif kind and not shapes.KIND.fullmatch(kind):
+        if closest(kind, ("depot", "warehouse"), likeness=0.8):
+            raise unsupported("the kind", typed, ("depot", "warehouse", "customer"))
+        record["other_kind"] = record["notes"][table.columns["kind"].title or "kind"] = typed
+    elif shapes.COLLECTION.fullmatch(kind) and _total(record.get("demand")) and "pickup" not in record:
+        record["pickup"] = record.pop("demand")
+        if "shipment_to" not in record:
+            table.warn(f"the load of a {kind} is brought to the depot, unless a column shipment_to names another place")
