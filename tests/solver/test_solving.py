@@ -17,9 +17,12 @@ from vrpfn import (
     Solution,
     StepError,
     VehicleType,
+    generate,
     solve,
 )
-from vrpfn.search import State
+from vrpfn.moves import reinsert, remove_random, without
+from vrpfn.rules import route_rule
+from vrpfn.search import State, chain, iterate, race, restart, stages
 
 SQUARE = Instance.from_arrays([(0, 0), (0, 3), (4, 3), (4, 0)], demands=[1, 2, 3])
 BEST, CROSSED, PARTIAL = (Solution([Route(order)]) for order in ([0, 1, 2], [0, 2, 1], [0]))
@@ -195,3 +198,56 @@ def test_a_notebook_gets_an_escaped_table():
     html = solve(instance, method=replay(PARTIAL))._repr_html_()
     assert all(text in html for text in ("<table>", "&lt;b&gt;", "a&amp;b", "&lt;script&gt;: cost 10"))
     assert "<b>" not in html
+
+
+def test_a_factory_makes_the_search_from_the_parameters():
+    def make(count, blink=0.0):
+        return iterate(chain(remove_random(count=count), reinsert(blink=blink)))
+
+    instance = generate.fleet_mix(Key(1), 20)
+    made = solve(instance, method=make, parameters={"count": 3}, iterations=20)
+    assert (made.method, made.solution) == ("make", solve(instance, method=make(3), iterations=20).solution)
+    for method, parameters, message in [
+        (make, {"count": 3, "blnk": 0}, "did you mean 'blink'"),
+        (make, {}, "needs the parameter 'count'"),
+        (make, {"count": 3, "blink": 7}, r"make\(count=3, blink=7\) could not make a search: blink"),
+        (lambda count: reinsert(), {"count": 3}, "must return a search"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            solve(instance, method=method, parameters=parameters, iterations=20)
+
+
+@pytest.mark.parametrize("wrap", [lambda s: s, stages, partial(restart, times=2), partial(race, entrants=2, jobs=2)])
+def test_a_removal_is_never_handed_an_empty_plan(wrap):
+    def first_out(key, instance, solution):
+        return without([solution.routes[0].customers[0]], solution)
+
+    result = solve(SQUARE, method=wrap(iterate(chain(first_out, reinsert()))), iterations=10)
+    assert (result.objective, result.iterations) == (14, 10)
+
+
+def test_a_construction_in_the_first_place_still_starts_from_nothing():
+    def build(key, instance, solution):
+        assert solution == Solution()
+        return CROSSED
+
+    assert solve(SQUARE, method=stages(build, iterate(chain())), iterations=2).objective == 16
+
+
+def test_there_is_no_bound_under_a_rule_of_ones_own():
+    rebate = route_rule(visit=lambda vehicle, stop: 0.0, join=lambda *parts: 0.0, cost=lambda vehicle, route: -1.0)
+    result = solve(attrs.evolve(SQUARE, own_rules=[rebate]), method=replay(BEST, lower_bound=13.0))
+    assert (result.objective, result.lower_bound, result.optimal, result.gap) == (13, None, False, None)
+
+
+@pytest.mark.parametrize(
+    ("bound", "words"),
+    [
+        (13.88, "cost 14, lower bound 13.88, at most 0.9% above optimal, 1 route"),
+        (13.999, "cost 14, lower bound 13.999, at most 0.01% above optimal, 1 route"),
+        (12.0, "cost 14, 1 route"),
+    ],
+)
+def test_only_a_bound_that_says_something_is_printed(bound, words):
+    result = solve(SQUARE, method=replay(BEST, lower_bound=bound))
+    assert (repr(result), result.lower_bound, result.gap) == (f"Result({words})", bound, 14 / bound - 1)
