@@ -39,9 +39,9 @@ def stuck_search(order, stderr=subprocess.PIPE):
     return process
 
 
-def interrupt(process):
+def interrupt(process, code=signal.SIGINT):
     with process:
-        process.send_signal(signal.SIGINT)
+        process.send_signal(code)
         try:
             out, err = process.communicate(timeout=60)
         finally:
@@ -50,9 +50,10 @@ def interrupt(process):
 
 
 @posix_only
-def test_ctrl_c_writes_the_best_plan_even_if_the_method_is_stuck():
-    status, out, err = interrupt(stuck_search([0, 2, 1]))
-    assert (status, "interrupted" in out, err) == (130, True, "wrote plan.json\n")
+@pytest.mark.parametrize(("code", "expected"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_writes_the_best_plan_even_if_the_method_is_stuck(code, expected):
+    status, out, err = interrupt(stuck_search([0, 2, 1]), code)
+    assert (status, "interrupted" in out, err) == (expected, True, "wrote plan.json\n")
     assert json.loads(Path("plan.json").read_bytes())["objective"] == 16
 
 
@@ -74,6 +75,23 @@ def test_a_terminal_gets_a_progress_bar():
     assert interrupt(process)[0] == 130
     os.close(screen)
     assert b"cost 16" in shown
+
+
+@posix_only
+def test_a_terminated_experiment_says_that_it_resumes(command, stand_in):
+    stand_in(then=lambda: signal.raise_signal(signal.SIGTERM))
+    Path("spec.toml").write_text('instances = ["square.json"]')
+    status, _, err = command("experiment spec.toml --out study --quiet")
+    assert (status, err) == (143, "terminated; the finished runs are in study, and the same command resumes\n")
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_a_timed_run_is_replayed_in_a_new_process(command):
+    vrpfn.write(vrpfn.generate.fleet_mix(vrpfn.Key(1), 80), "day.json")
+    assert command("solve day.json --seconds 0.3 --jobs 2 --seed 4 --out plan.json").status == 0
+    line = [sys.executable, "-m", "vrpfn", "solve", "day.json", "--replay", "plan.json", "--out", "again.json"]
+    subprocess.run(line, capture_output=True, check=True)
+    assert Path("again.json").read_bytes() == Path("plan.json").read_bytes()
 
 
 def check(**options):

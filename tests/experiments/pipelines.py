@@ -29,5 +29,8 @@ def fragile(key, instance, *, stop, fault="raise"):
     if key.seed == 2 and fault == "raise":
         raise ZeroDivisionError("on purpose")
     if key.seed == 2 and fault == "crash":
+        if folder := os.environ.get("WATCHED"):
+            with Path(folder, "calls").open("a") as calls:
+                print("crash", file=calls)
         os._exit(3)
     return walk(key, instance, stop=stop)

@@ -129,14 +129,37 @@ def test_a_cluster_that_loses_a_worker(serial, spec, out, tmp_path, calls):
     assert len(calls()) > len(set(calls())) == 6
 
 
-def test_on_a_cluster_a_crash_fails_one_run_and_a_lost_scheduler_none(make_spec, out, tmp_path, calls, monkeypatch):
-    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+def test_a_cluster_that_loses_every_worker_goes_on_with_a_new_one_or_says_so(make_spec, out, tmp_path, calls, caplog):
+    spec = make_spec(tmp_path / "study")
+    expected = answers(run(spec, tmp_path / "serial"))
+    (tmp_path / "hold").touch()
+    with ThreadPoolExecutor() as threads, cluster(tmp_path, 1, "--no-nanny") as (address, _, workers):
+        abandoned = threads.submit(run, spec, out, scheduler=address, worker_wait=0.5)
+        workers[held(tmp_path)].kill()
+        with pytest.raises(VrpfnError, match=r"has lost all its workers, and none came in 0\.5 s.*run again"):
+            abandoned.result(timeout=120)
+        assert load(out).pending and all(entry.feasible for entry in load(out).runs)
+        next(tmp_path.glob("held-*")).unlink()
+        caplog.clear()
+        patient = threads.submit(run, spec, out, scheduler=address, worker_wait=120)
+        wait_for(lambda: "has no workers yet" in caplog.text)
+        worker = ("-m", "dask", "worker", address, "--no-nanny", "--nthreads", 1, *ON_LOOPBACK)
+        with python(*worker, folder=tmp_path / "second"):
+            held(tmp_path)
+        wait_for(lambda: "has lost all its workers" in caplog.text)
+        (tmp_path / "hold").unlink()
+        with python(*worker, folder=tmp_path / "third"):
+            assert answers(patient.result(timeout=120)) == expected
+
+
+def test_on_a_cluster_a_crash_fails_one_run_and_a_lost_scheduler_none(make_spec, out, tmp_path, calls):
     text = 'instances = ["cases/n5.json"]\nmethods = ["pipelines.py:fragile"]\nseeds = [1, 2, 3]\niterations = 2\n'
     crashing = make_spec(tmp_path / "crashing", text + 'parameters.fragile.fault = "crash"')
     with ThreadPoolExecutor() as threads, cluster(tmp_path, 1) as (address, scheduler, _):
-        results = run(crashing, tmp_path / "crashed", scheduler=address)
+        results = run(crashing, tmp_path / "crashed", scheduler=address, worker_wait=120)
         assert [entry.status for entry in results.runs] == ["solved", "failed", "solved"]
         assert "worker process died" in results.runs[1].error
+        assert calls().count("crash") == 2
         (tmp_path / "hold").touch()
         unfinished = threads.submit(run, make_spec(tmp_path / "study"), out, scheduler=address)
         held(tmp_path)

@@ -6,6 +6,7 @@ from functools import partial
 import attrs
 import pytest
 
+import vrpfn.methods
 from vrpfn import (
     Customer,
     Depot,
@@ -21,8 +22,8 @@ from vrpfn import (
     solve,
 )
 from vrpfn.moves import reinsert, remove_random, without
-from vrpfn.rules import route_rule
-from vrpfn.search import State, chain, iterate, race, restart, stages
+from vrpfn.rules import CLASSIC, Scope, route_rule
+from vrpfn.search import State, chain, iterate, race, restart, stages, target
 
 SQUARE = Instance.from_arrays([(0, 0), (0, 3), (4, 3), (4, 0)], demands=[1, 2, 3])
 BEST, CROSSED, PARTIAL = (Solution([Route(order)]) for order in ([0, 1, 2], [0, 2, 1], [0]))
@@ -251,3 +252,41 @@ def test_there_is_no_bound_under_a_rule_of_ones_own():
 def test_only_a_bound_that_says_something_is_printed(bound, words):
     result = solve(SQUARE, method=replay(BEST, lower_bound=bound))
     assert (repr(result), result.lower_bound, result.gap) == (f"Result({words})", bound, 14 / bound - 1)
+
+
+def test_seconds_spent_on_the_bound_tell_how_good_the_plan_is(caplog):
+    instance = generate.fleet_mix(Key(1), 12)
+    best = solve(instance, iterations=3000, bound_seconds=1000)
+    assert best.optimal and not solve(instance, iterations=3000).optimal
+    alone = Solution([Route([at], vehicle_type=len(instance.vehicle_types) - 1) for at in range(12)])
+    poor = solve(instance, method=replay(alone), bound_seconds=1000)
+    assert poor.solution.giant_tour == alone.giant_tour and poor.lower_bound == pytest.approx(best.objective)
+    assert f"at most {math.ceil(poor.gap * 1000) / 10}% above optimal" in repr(poor)
+    priced = iterate(reinsert(), penalty=lambda instance, solution: -1.0)
+    assert solve(instance, method=priced, iterations=1, bound_seconds=1000).lower_bound is None
+    assert "no lower bound under a penalty" in caplog.text
+
+
+def test_a_late_clock_hides_no_difference_between_plans():
+    late = attrs.evolve(SQUARE, depots=[Depot("d", 0, 0, window=(2e12, None))], objective="makespan")
+    assert not solve(late, method=replay(CROSSED, lower_bound=2e12 + 14)).optimal
+    assert solve(late, method=replay(CROSSED, BEST)).objective == 2e12 + 14
+    assert not target(2e12 + 14).reached(State.of(late, CROSSED), 0.0)
+
+
+def test_a_result_says_what_is_left_out_and_why():
+    customers = [Customer("near", 0, 3), Customer("<far>", 0, 40, prize=14)]
+    result = solve(Instance([Depot("d", 0, 0)], customers, [VehicleType("van")]), method=replay(PARTIAL))
+    assert list(result.left_out) == [1] and "cost 74" in result.left_out[1]
+    assert "1 customer left out" in repr(result) and "&lt;far&gt; is left out" in result._repr_html_()
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_a_size_limit_is_raised_before_the_diagnosis(monkeypatch):
+    def tiny(key, instance):
+        Scope("method 'acs'", CLASSIC, largest=2).check(instance)
+
+    tiny.__name__ = "acs"
+    monkeypatch.setitem(vars(vrpfn.methods), "acs", tiny)
+    with pytest.raises(InputError, match="at most 2 customers"):
+        solve(attrs.evolve(SQUARE, vehicle_types=[VehicleType("van", capacity=1)]), method="acs")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from vrpfn.model._clock import TICK, stopwatch
 from vrpfn.model._tape import decided
-from vrpfn.search._state import State
+from vrpfn.search._state import State, slack
 from vrpfn.search._stop import Timer
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class Pacer:
             progress = min(max(state.iteration / stop.iterations, elapsed / stop.seconds), 1.0)
             pace = max(1 / stop.iterations, self._step_time / stop.seconds)
         idle_limit = min([limit for limit in stop._leaves("idle") if limit > state.idle], default=_NEVER)
-        goals = [goal + 1e-9 * abs(goal) for goal in stop._leaves("target")]
+        goals = [goal + slack(goal, 1e-9) for goal in stop._leaves("target")]
         goal = max([goal for goal in goals if not state.feasible or goal < state.objective], default=-math.inf)
         return _Slice(int(min(ends)), int(idle_limit), goal, progress, pace)
 

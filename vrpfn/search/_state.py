@@ -13,6 +13,11 @@ from vrpfn.model import Instance, RoutePool, Solution
 from vrpfn.search._terms import Terms
 
 
+def slack(value: float, share: float) -> float:
+    """That share of a value, but of a huge one hardly more than its rounding: a clock may start at 2e12."""
+    return min(share * abs(value), max(1e-6, 1e-14 * abs(value))) if math.isfinite(value) else 0.0
+
+
 @attrs.frozen(kw_only=True)
 class Outcomes:
     """How the steps ended in which one operator was chosen: a new best, better, accepted though no better, rejected."""
@@ -64,7 +69,7 @@ class State:
             return self.feasible
         first, second = (self.objective, other.objective), (self._tie, other._tie)
         for mine, theirs in (first, second) if self.feasible else (second, first):
-            if not math.isclose(mine, theirs, rel_tol=1e-11):
+            if mine != theirs and abs(mine - theirs) > slack(min(mine, theirs), 1e-11):
                 return mine < theirs
         return False
 

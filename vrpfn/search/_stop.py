@@ -13,7 +13,7 @@ from vrpfn.model import InputError
 from vrpfn.model import _fields as fields
 from vrpfn.model._clock import TICK, stopwatch
 from vrpfn.model._tape import decided
-from vrpfn.search._state import State
+from vrpfn.search._state import State, slack
 
 _DEEPEST = 100  # levels of `&` inside `|` inside `&`
 
@@ -52,7 +52,7 @@ class Stop:
         if self._test:
             return bool(self._test(state))
         if self._kind == "target":
-            return state.feasible and state.objective <= self._limit + 1e-9 * abs(self._limit)
+            return state.feasible and state.objective <= self._limit + slack(self._limit, 1e-9)
         return {"seconds": elapsed, "iterations": state.iteration, "idle": state.idle}[self._kind] >= self._limit
 
     def _leaves(self, kind: str) -> list[float]:

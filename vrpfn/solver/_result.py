@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from html import escape
+from itertools import islice
 from typing import Any
 
 import attrs
 
 from vrpfn.evaluation import Evaluation
 from vrpfn.model import Instance, Solution
+from vrpfn.solver._left_out import reasons
 from vrpfn.solver._table import number, route_table
 from vrpfn.solver._words import counted
 
@@ -53,6 +56,11 @@ class Result:
             return 0.0
         return self.objective / self.lower_bound - 1 if self.lower_bound else None
 
+    @cached_property
+    def left_out(self) -> dict[int, str]:
+        """Why the plan leaves out each optional customer that it does not serve, by the customer's position."""
+        return reasons(self.instance, self.solution) if self.evaluation.left_out else {}
+
     def __repr__(self) -> str:
         return f"Result({headline(self)})"
 
@@ -61,6 +69,9 @@ class Result:
         lines = [_html_row("th", header), *(_html_row("td", row) for row in rows[:_NOTEBOOK_ROUTES])]
         if (hidden := len(rows) - _NOTEBOOK_ROUTES) > 0:
             lines.append(f'<tr><td colspan="{len(header)}">and {counted(hidden, "more route")}</td></tr>')
+        for customer, why in islice(self.left_out.items(), _NOTEBOOK_ROUTES):
+            words = escape(f"{self.instance.customers[customer].id} is left out: {why}")
+            lines.append(f'<tr><td colspan="{len(header)}" style="text-align:left">{words}</td></tr>')
         title = f"{self.instance.name}: {headline(self)}" if self.instance.name else headline(self)
         return f"<table><caption>{escape(title)}</caption>{''.join(lines)}</table>"
 
@@ -75,6 +86,8 @@ def headline(result: Result) -> str:
     elif result.lower_bound and result.gap and (result.gap <= _TELLING or result.bound_seconds is not None):
         parts += [f"lower bound {number(result.lower_bound, 4)}", f"at most {_percent(result.gap)} above optimal"]
     parts.append(counted(len(result.solution.routes), "route"))
+    if left_out := result.evaluation.left_out:
+        parts.append(f"{counted(len(left_out), 'customer')} left out")
     return ", ".join(parts + ["interrupted"] * result.interrupted)
 
 

@@ -3,11 +3,12 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+from vrpfn import bounds
 from vrpfn.evaluation import Evaluation, evaluate, schedule
-from vrpfn.model import InputError, Instance, NoPlanError, Solution, StepError, UnsupportedRuleError
+from vrpfn.model import InputError, Instance, NoPlanError, Solution, StepError
 from vrpfn.model import _fields as fields
 from vrpfn.model._clock import off_the_clock, stopwatch
 from vrpfn.model._solution import check_references
@@ -22,7 +23,6 @@ from vrpfn.solver._replay import Replay, record
 from vrpfn.solver._result import Result
 
 _SPARES = 4  # earlier plans kept in case the reference evaluator rejects the last
-_GAP = 1e-7  # of the objective: a plan this near to its bound is optimal
 _log = logging.getLogger("vrpfn")
 
 
@@ -95,7 +95,8 @@ class Run:
     def result(self, *, interrupted: bool = False) -> Result:
         """The best plan that the reference evaluator accepts."""
         latest, bound = self.latest, self._bound if self._can_bound() else None
-        best = self._best(latest, bound)
+        if (best := self._checked(latest)) is None:
+            raise self._failure(latest, bound)
         found, objective = best.find, best.objective
         trace = [point for point in self._trace if point[0] <= found.seconds and point[2] >= found.state.objective]
         moment = trace.pop()[:2] if trace else (found.seconds, found.state.iteration)
@@ -103,7 +104,7 @@ class Run:
         if bound is not None and bound > objective * (1 + 1e-6) + 1e-6:
             _log.warning("the lower bound %g is above a feasible plan, and is ignored", bound)
             bound = None
-        optimal = bound is not None and bound >= objective * (1 - _GAP)
+        optimal = bound is not None and bounds.proves(self.instance, bound, objective)
         return Result(
             instance=self.instance,
             solution=best.plan,
@@ -177,18 +178,21 @@ class Run:
 
     def _can_bound(self) -> bool:
         """A bound is for the instance's objective, under rules that the bounds know. A requirement only raises it."""
-        return self._rejudge.terms.penalty is None and not self.instance.own_rules
+        return self._rejudge.terms.penalty is None and bounds.has_bound(self.instance)
 
     def _find_bound(self) -> None:
-        from vrpfn import bounds
-
         if not self._can_bound():
             if self.bound_seconds is not None:
                 _log.warning("there is no lower bound under a penalty or a rule of your own")
             return
         if self._bound is None:
-            with suppress(UnsupportedRuleError):
-                self._bound = bounds.lower_bound(self.instance)
+            self._bound = bounds.lower_bound(self.instance)
+        best = self._checked(self.latest) if self.bound_seconds else None
+        if self.bound_seconds and best and not bounds.proves(self.instance, self._bound, best.objective):
+            self.bounding = True
+            start, pool = best.plan, self.latest.pool
+            certified = bounds.certified_bound(self.instance, seconds=self.bound_seconds, start=start, pool=pool)
+            self._bound = max(self._bound, certified)
 
     def _record(self, best: _Checked, interrupted: bool) -> dict[str, Any] | None:
         if self._replay and not interrupted:
@@ -199,15 +203,13 @@ class Run:
         finds = best.find.number if interrupted else None
         return record(self.instance, self.method, self.start, self._tape, best.plan, finds)
 
-    def _best(self, latest: State, bound: float | None) -> _Checked:
+    def _checked(self, latest: State) -> _Checked | None:
         start = [_Find(0.0, self._first)] if self._first.feasible else []
         # A plan that its method has priced and turned down may break a rule of the user's own.
         unjudged = [_Find(self.seconds, latest)] if latest.objective == math.inf else []
         claimed = list(reversed(self._finds)) or unjudged
-        checked = [self._first_feasible(claimed), self._first_feasible(start)]
-        if passed := [entry for entry in checked if entry]:
-            return min(passed, key=lambda entry: entry.objective)
-        raise self._failure(latest, bound)
+        passed = filter(None, [self._first_feasible(claimed), self._first_feasible(start)])
+        return min(passed, key=lambda entry: entry.objective, default=None)
 
     def _failure(self, latest: State, bound: float | None) -> NoPlanError:
         attempts = [self._plan_of(latest)] + ([] if self.start is None else [self.start])
