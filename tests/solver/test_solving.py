@@ -290,3 +290,14 @@ def test_a_size_limit_is_raised_before_the_diagnosis(monkeypatch):
     monkeypatch.setitem(vars(vrpfn.methods), "acs", tiny)
     with pytest.raises(InputError, match="at most 2 customers"):
         solve(attrs.evolve(SQUARE, vehicle_types=[VehicleType("van", capacity=1)]), method="acs")
+
+
+def test_a_large_plan_passes_the_evaluator_once_and_with_the_same_result(monkeypatch):
+    instance, passes = generate.mixed(Key(1), 30, rules=["windows", "mixed_fleet"]), []
+    small = solve(instance, method=stages(reinsert()))
+    for module in ("solver._run", "search._course"):
+        monkeypatch.setattr(f"vrpfn.{module}.LARGE", 30)
+    for module in ("solver._run", "search._state"):
+        monkeypatch.setattr(f"vrpfn.{module}.evaluate", lambda *given: passes.append(1) or vrpfn.evaluate(*given))
+    large = solve(instance, method=stages(reinsert()))
+    assert (large.solution, large.evaluation, len(passes)) == (small.solution, small.evaluation, 1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
 from operator import attrgetter, or_
 from typing import Any
@@ -12,10 +13,13 @@ import attrs
 from toolz import interleave, merge
 
 from vrpfn._kernels._step import Step, name_of
-from vrpfn.model import InputError, Instance, Key, RoutePool, StepError
+from vrpfn.model import InputError, Instance, Key, RoutePool, Solution, StepError
+from vrpfn.search._iterate import iterate
 from vrpfn.search._search import Search
-from vrpfn.search._state import Outcomes, Rejudge, State, judged
+from vrpfn.search._state import LARGE, Outcomes, Rejudge, State, judged
+from vrpfn.search._steps import chain
 from vrpfn.search._stop import Stop, Timer, iterations, seconds
+from vrpfn.search._terms import Terms
 from vrpfn.search._threads import side_by_side
 
 _counts = attrgetter("operator", "best", "better", "accepted", "rejected")
@@ -102,10 +106,20 @@ class Course:
         else:
             solution = part(key, self.instance, start.best)
             try:
-                found = judged(self.instance, solution, start._terms)
+                found = _worth(self.instance, solution, start._terms)
             except InputError as error:
                 raise StepError(f"step {name_of(part)} returned a broken solution: {error}") from None
             yield attrs.evolve(found, pool=start.pool)
+
+
+def _worth(instance: Instance, solution: Solution, terms: Terms) -> State:
+    """The kernels price a large plan, as they will in the search that follows, unless it states its own times."""
+    if len(instance.customers) >= LARGE:
+        with suppress(InputError):
+            (state,) = iterate(chain(), stop=iterations(0))._enter(Key(0), instance, State(best=solution, terms=terms))
+            if not any(route.starts for route in solution.routes):
+                return attrs.evolve(state, best=solution)
+    return judged(instance, solution, terms)
 
 
 def _added(states: list[State]) -> tuple[Outcomes, ...]:

@@ -12,6 +12,8 @@ from vrpfn.evaluation import evaluate
 from vrpfn.model import Instance, RoutePool, Solution
 from vrpfn.search._terms import Terms
 
+LARGE = 10_000  # customers, from which a pass of the reference evaluator is felt in a short time limit
+
 
 def slack(value: float, share: float) -> float:
     """That share of a value, but of a huge one hardly more than its rounding: a clock may start at 2e12."""

@@ -11,7 +11,7 @@ import attrs
 
 from vrpfn.evaluation import Evaluation
 from vrpfn.model import Instance, Solution
-from vrpfn.solver._itinerary import reasons
+from vrpfn.solver._left_out import reasons
 from vrpfn.solver._table import number, route_table
 from vrpfn.solver._words import counted
 

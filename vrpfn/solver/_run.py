@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+import attrs
+
 from vrpfn import bounds
 from vrpfn.evaluation import Evaluation, evaluate, schedule
 from vrpfn.model import InputError, Instance, NoPlanError, Solution, StepError
@@ -14,7 +16,7 @@ from vrpfn.model._clock import off_the_clock, stopwatch
 from vrpfn.model._solution import check_references
 from vrpfn.model._tape import OffTapeError, Tape, current_tape, running
 from vrpfn.search import State
-from vrpfn.search._state import Rejudge, judged
+from vrpfn.search._state import LARGE, Rejudge, judged
 from vrpfn.search._terms import Terms
 from vrpfn.solver._choose import NAMES, Choice
 from vrpfn.solver._diagnose import diagnose
@@ -225,10 +227,22 @@ class Run:
     def _first_feasible(self, finds: list[_Find]) -> _Checked | None:
         terms = self._rejudge.terms
         for find in finds:
-            plan = schedule(self.instance, self._plan_of(find.state))
-            report = evaluate(self.instance, plan)
+            plan, report = _timed(self.instance, self._plan_of(find.state))
             if report.feasible and terms.allow(self.instance, find.state.best):
                 return _Checked(plan, report, terms.charge(self.instance, find.state.best), find)
             if find.state.feasible and not report.feasible:
                 _log.warning("method %r called a plan feasible, but %s", self.method.name, report.violations[0])
         return None
+
+
+def _timed(instance: Instance, plan: Solution) -> tuple[Solution, Evaluation]:
+    """The plan with its times written out, and its evaluation. A large plan is walked once, a small one twice."""
+    if len(instance.customers) < LARGE:
+        plan = schedule(instance, plan)
+        return plan, evaluate(instance, plan)
+    report = evaluate(instance, plan)
+    routes = (
+        attrs.evolve(route, amounts=own.amounts, starts=own.starts, reloads=own.reloads, breaks=own.breaks or None)
+        for route, own in zip(plan.routes, report.routes, strict=True)
+    )
+    return Solution(routes) if report.feasible else plan, report
