@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from vrpfn import InputError, Instance, Key, VehicleType
-from vrpfn.construct import nearest_tour, random_tour, savings_tour, sweep_tour
+from vrpfn import InputError, Instance, Key, VehicleType, generate
+from vrpfn.construct import lin_kernighan, nearest_tour, random_tour, savings_tour, sweep_tour
 from vrpfn.testing import instances, keys
 
 TOURS = [random_tour, nearest_tour, savings_tour, sweep_tour]
@@ -139,3 +139,11 @@ def test_a_bad_option_is_named(build, option, value):
 def test_a_seed_in_place_of_a_key_is_refused(build):
     with pytest.raises(InputError, match="Key"):
         build(1, scattered(5))
+
+
+@pytest.mark.parametrize("build", [*TOURS, lin_kernighan])
+def test_a_tour_of_a_working_day_has_everyone_and_each_delivery_after_its_pickup(build):
+    instance = generate.working_day(Key(1), 60)
+    tour = build(Key(1), instance)
+    assert sorted(tour) == list(range(60))
+    assert [tour[tour.index(pickup) + 1] for pickup, _ in instance.pairs] == [1, 3, 5]

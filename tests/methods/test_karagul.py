@@ -10,6 +10,7 @@ from vrpfn.io import case
 from vrpfn.methods import _karagul, karagul, ochi
 from vrpfn.search import iterations
 from vrpfn.split import karagul_split, optimal_split
+from vrpfn.split._residual import CUT_GREEDILY
 
 INSTANCE = generate.fleet_mix(Key(1), 14)
 
@@ -56,7 +57,7 @@ def test_a_better_start_is_kept():
 
 
 def test_it_honours_the_rules_that_it_does_not_refuse():
-    rules = set(generate.RULES) - {"makespan", "limited_fleet", "split_service", "missing_arcs"}
+    rules = CUT_GREEDILY - {"makespan", "limited_fleet", "split_service", "missing_arcs"}
     assert next(karagul(Key(1), generate.mixed(Key(1), 14, rules=rules))).feasible
 
 
@@ -105,6 +106,13 @@ def test_the_cheapest_of_several_given_tours_is_kept():
 def test_a_faulty_tour_is_named_at_the_call(tours, message):
     with pytest.raises(InputError, match=message):
         karagul(Key(1), INSTANCE, tours=tours)
+
+
+@pytest.mark.parametrize(("size", "windows"), [(10_000, None), (2000, (0, 9))])
+def test_a_larger_instance_than_it_states_is_refused_at_the_call(size, windows):
+    instance = Instance.from_arrays([(0, 0)] * (size + 2), windows=[windows] * (size + 1))
+    with pytest.raises(InputError, match=f"'karagul' takes at most {size:,} customers"):
+        karagul(Key(1), instance)
 
 
 def test_there_must_be_a_round():

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from vrpfn import InputError, Instance, Route, Rule, Solution, VehicleType, evaluate
 from vrpfn.io import case
 from vrpfn.split import karagul_split, ochi_split
+from vrpfn.split._residual import CUT_GREEDILY
 from vrpfn.testing import instances, tours
 
 
@@ -37,7 +38,9 @@ def test_the_papers_worked_examples_come_out_route_for_route(split, name, order,
 
 
 @settings(max_examples=150)
-@given(st.data(), instances(min_customers=0), st.sampled_from([karagul_split, ochi_split]))
+@given(
+    st.data(), instances(min_customers=0) | instances(among=CUT_GREEDILY), st.sampled_from([karagul_split, ochi_split])
+)
 def test_a_cut_keeps_the_order_and_breaks_no_rule_but_by_leaving_customers_out(data, instance, split):
     tour = data.draw(tours(instance))
     solution = split(instance, tour)
@@ -50,6 +53,12 @@ def test_a_cut_keeps_the_order_and_breaks_no_rule_but_by_leaving_customers_out(d
             alone = [Route([violation.customer], vehicle_type=k, depot=d) for k in kinds for d in instance.depots_of(k)]
             reports = [evaluate(instance, Solution([route])) for route in alone]
             assert all(any(v.rule != Rule.UNSERVED for v in report.violations) for report in reports)
+
+
+@pytest.mark.parametrize("longest", [1, 2, 5, 6, 37, 100])
+def test_a_route_takes_customers_until_the_next_would_break_a_rule(longest):
+    instance = line([0] * 100, VehicleType("van", count=1, max_distance=2 * longest))
+    assert karagul_split(instance, range(100)).giant_tour == tuple(range(longest))
 
 
 def test_residuals_tie_although_decimals_add_up_inexactly():

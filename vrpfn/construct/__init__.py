@@ -1,4 +1,7 @@
-"""Constructions, `(key, instance) -> a giant tour or a solution`, and crossovers of giant tours."""
+"""Constructions, `(key, instance) -> a giant tour or a solution`, and crossovers of giant tours.
+
+A giant tour lists every customer, optional ones too, and each delivery straight after its shipment's pickup.
+"""
 
 from vrpfn.construct._crossovers import (
     cycle_crossover,

@@ -12,8 +12,17 @@ from vrpfn.model import _fields as fields
 from vrpfn.model._arcs import arcs_between
 from vrpfn.model._clock import off_the_clock
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.rules import CLASSIC
 
 _TREE_FROM = 1500  # customers; below it, measuring every pair is quicker than importing scipy
+_EITHER_WAY = CLASSIC - {"open_routes", "windows"} | {
+    "dimensions",
+    "prizes",
+    "groups",
+    "skill_sets",
+    "max_distance",
+    "max_stops",
+}
 
 
 def lengths(instance: Instance, origins: Any, targets: Any) -> Floats:
@@ -33,8 +42,9 @@ def bridged(arcs: Floats) -> Floats:
 def is_reversible(instance: Instance) -> bool:
     """Whether every route is as good backwards as forwards."""
     matrices = instance.distances, instance.durations
-    one_way = instance.rules & {"open_routes", "windows"}
-    return not one_way and all(matrix is None or np.array_equal(matrix, matrix.T) for matrix in matrices)
+    return instance.rules <= _EITHER_WAY and all(
+        matrix is None or np.array_equal(matrix, matrix.T) for matrix in matrices
+    )
 
 
 def fleet(instance: Instance) -> list[VehicleType]:
@@ -43,7 +53,10 @@ def fleet(instance: Instance) -> list[VehicleType]:
 
 
 def load_limit(instance: Instance, capacity: float | None) -> float:
-    return max(kind.capacity for kind in fleet(instance)) if capacity is None else fields.limit(capacity, "capacity")
+    """In the first dimension."""
+    if capacity is not None:
+        return fields.limit(capacity, "capacity")
+    return max(instance.load_of(kind.capacity, missing=math.inf)[0] for kind in fleet(instance))
 
 
 def routes_return(instance: Instance) -> bool:

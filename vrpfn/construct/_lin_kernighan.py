@@ -6,6 +6,7 @@ import numpy as np
 
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._simple import nearest_tour
+from vrpfn.construct._tours import TOUR_SCOPE, with_shipments_whole
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._clock import off_the_clock
@@ -22,12 +23,13 @@ def lin_kernighan(
     """Shorten a round trip through the customers alone, by default a nearest-neighbour one (Lin and Kernighan 1973).
 
     A chain has up to `depth` links, each a reversal or an exchange of two stretches, and tries `breadth` choices for
-    each of its first two. The first customer stays first.
+    each of its first two. The first customer stays first, unless it is a delivery: that goes straight after its pickup.
 
     >>> square = Instance.from_arrays([(5, 5), (0, 0), (0, 1), (1, 1), (1, 0)])
     >>> lin_kernighan(Key(1), square, (0, 2, 1, 3)) in [(0, 1, 2, 3), (0, 3, 2, 1)]
     True
     """
+    TOUR_SCOPE.check(instance)
     depth, breadth = fields.within(depth, "depth", 1), fields.within(breadth, "breadth", 1)
     order = np.array(nearest_tour(key, instance) if tour is None else check_tour(instance, tour), dtype=np.int64)
     whole = len(order) <= _STRETCH
@@ -37,7 +39,7 @@ def lin_kernighan(
             places = len(instance.depots) + stretch
             arcs = geometry.bridged(geometry.lengths(instance, places[:, None], places))
             stretch[:] = stretch[(_round_trip if whole else _between_the_ends)(arcs, depth, breadth)]
-    return tuple(order.tolist())
+    return with_shipments_whole(instance, order.tolist())
 
 
 def _round_trip(arcs: Floats, depth: int, breadth: int) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from vrpfn._kernels._step import check_key
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._ordering import in_order, round_the_depots
+from vrpfn.construct._tours import TOUR_SCOPE, with_shipments_whole
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Ints
@@ -34,12 +35,13 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
     >>> sorted([sorted(tour[:2]), sorted(tour[2:])])
     [[0, 2], [1, 3]]
     """
+    TOUR_SCOPE.check(instance)
     limit, noise = geometry.load_limit(instance, capacity), fields.amount(noise, "noise")
     if not instance.customers:
         return ()
     homes = geometry.home_depots(instance)
     reversible = geometry.is_reversible(instance)
-    chains = [_Chain([at], customer.demand, customer.region) for at, customer in enumerate(instance.customers)]
+    chains = [_Chain([at], instance._demands[at], customer.region) for at, customer in enumerate(instance.customers)]
     links = [0] * len(chains)
     for tail, head in _joins(check_key(key).fold(0), instance, homes, noise):
         if links[tail] == 2 or links[head] == 2:
@@ -62,7 +64,7 @@ def savings_tour(key: Key, instance: Instance, *, capacity: float | None = None,
     returns = geometry.routes_return(instance)
     joined = [(homes[chain.customers[0]], chain.customers) for chain in dict.fromkeys(chains)]
     routes = [(depot, in_order(instance, depot, returns, customers)) for depot, customers in joined]
-    return round_the_depots(instance, routes, 360 * key.fold(1).uniform())
+    return with_shipments_whole(instance, round_the_depots(instance, routes, 360 * key.fold(1).uniform()))
 
 
 def _may_join(front: _Chain, back: _Chain, limit: float) -> bool:

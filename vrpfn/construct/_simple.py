@@ -4,6 +4,7 @@ import numpy as np
 
 from vrpfn._kernels._step import check_key
 from vrpfn.construct._geometry import lengths, neighbours
+from vrpfn.construct._tours import TOUR_SCOPE, with_shipments_whole
 from vrpfn.model import InputError, Instance, Key, Tour
 from vrpfn.model import _fields as fields
 
@@ -14,7 +15,8 @@ def random_tour(key: Key, instance: Instance) -> Tour:
     >>> sorted(random_tour(Key(1), Instance.from_arrays([(0, 0), (1, 0), (2, 0), (3, 0)])))
     [0, 1, 2]
     """
-    return tuple(check_key(key).numpy().permutation(len(instance.customers)).tolist())
+    TOUR_SCOPE.check(instance)
+    return with_shipments_whole(instance, check_key(key).numpy().permutation(len(instance.customers)).tolist())
 
 
 def nearest_tour(key: Key, instance: Instance, *, first: int | None = None) -> Tour:
@@ -23,6 +25,7 @@ def nearest_tour(key: Key, instance: Instance, *, first: int | None = None) -> T
     >>> nearest_tour(Key(1), Instance.from_arrays([(0, 0), (1, 0), (9, 0), (3, 0)]), first=0)
     (0, 2, 1)
     """
+    TOUR_SCOPE.check(instance)
     size, offset = len(instance.customers), len(instance.depots)
     if first is not None and fields.whole(first, "first") >= size:
         raise InputError(f"first is customer {first}, but the instance has only {size}")
@@ -38,4 +41,4 @@ def nearest_tour(key: Key, instance: Instance, *, first: int | None = None) -> T
             rest = np.flatnonzero(left)
             following = int(rest[lengths(instance, offset + here, offset + rest).argmin()])
         tour.append(following)
-    return tuple(tour)
+    return with_shipments_whole(instance, tour)

@@ -7,6 +7,7 @@ import numpy as np
 from vrpfn._kernels._step import check_key
 from vrpfn.construct import _geometry as geometry
 from vrpfn.construct._ordering import LONGEST, in_order
+from vrpfn.construct._tours import TOUR_SCOPE, with_shipments_whole
 from vrpfn.model import Instance, Key, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._tolerance import exceeds
@@ -21,6 +22,7 @@ def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, a
     >>> sweep_tour(Key(1), Instance.from_arrays([(0, 0), (0, 2), (0, -2), (2, 1)]), capacity=0, angle=0)
     (2, 0, 1)
     """
+    TOUR_SCOPE.check(instance)
     limit = geometry.load_limit(instance, capacity)
     start = 360 * check_key(key).uniform() if angle is None else fields.real(angle, "angle")
     homes = geometry.home_depots(instance)
@@ -30,7 +32,8 @@ def sweep_tour(key: Key, instance: Instance, *, capacity: float | None = None, a
     groups = list(zip(homes.tolist(), regions.tolist(), strict=True))
     petals = _petals(order.tolist(), groups, instance.demands.tolist(), limit)
     returns = geometry.routes_return(instance)
-    return tuple(customer for petal in petals for customer in in_order(instance, homes[petal[0]], returns, petal))
+    routes = (in_order(instance, homes[petal[0]], returns, petal) for petal in petals)
+    return with_shipments_whole(instance, (customer for route in routes for customer in route))
 
 
 def _petals(order: list[int], groups: list[tuple[int, int]], demands: list[float], limit: float) -> Iterator[list[int]]:

@@ -7,13 +7,14 @@ from itertools import cycle
 from toolz import partition_all
 
 from vrpfn.construct import lin_kernighan, nearest_tour, order_based_crossover, partially_mapped_crossover, random_tour
-from vrpfn.methods._refuse import refuse
 from vrpfn.model import Instance, Key, Solution, Tour
 from vrpfn.model._fields import within
 from vrpfn.moves import reinsert, rotate, shift, swap, two_opt
+from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import State, StopLike, chain, chu_beasley, descend, evolve, iterations, tournament
 from vrpfn.split import batch_split, limited_split, optimal_split
 
+_SCOPE = Scope("method 'bolanos'", CLASSIC - {"makespan"}, largest=2000)
 _LARGEST_BATCHED = 400  # customers; beyond it, waiting for a batch of tours would overrun a short time limit
 
 
@@ -38,12 +39,11 @@ def bolanos(
     >>> state.objective
     2222.0
     """
-    refuse("bolanos", instance, "makespan")
+    _SCOPE.check(instance)
     moves = shift(1), shift(2), shift(3), swap(1, 1), swap(2, 1), swap(2, 2), rotate(), two_opt()
     search = evolve(
-        chain(
-            reinsert(), descend(*moves, neighbours=neighbours)
-        ),  # reinsertion acts only where no cut of the tour serves everyone
+        # Reinsertion acts only where no cut of the tour serves everyone.
+        chain(reinsert(), descend(*moves, neighbours=neighbours)),
         founders=partial(_founders, size=within(population, "population", 1)),
         select=tournament(within(contestants, "contestants", 1)),
         crossover=[partially_mapped_crossover, order_based_crossover],

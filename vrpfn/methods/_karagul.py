@@ -9,16 +9,19 @@ import numpy as np
 
 from vrpfn.construct import savings_tour, sweep_tour
 from vrpfn.evaluation.batch import price_solutions
-from vrpfn.methods._refuse import refuse
 from vrpfn.model import InputError, Instance, Key, Solution, Tour
 from vrpfn.model._fields import items, within
 from vrpfn.model._solution import check_tour
+from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import State, StopLike, until
 from vrpfn.split import karagul_split, ochi_split
+from vrpfn.split._residual import CUT_GREEDILY, OFF_THE_ROAD
 
 Construction = Callable[[Key, Instance], Iterable[int]]
 Tours = Iterable[Iterable[int] | Iterable[str] | Construction]
 
+_LARGEST = 10_000  # customers; one tour is then built and cut in about a second
+_LARGEST_DRIVEN = 2000  # likewise, where each cut must be driven to be judged
 _LARGEST_BATCHED = 200  # customers; beyond it, waiting for a batch of tours would overrun a short time limit
 
 
@@ -73,11 +76,14 @@ def _method(
     tours: Tours | None,
 ) -> Iterator[State]:
     largest = instance.demands.max(initial=0)
-    capacities = sorted({kind.capacity for kind in instance.vehicle_types if kind.capacity >= largest})
-    refuse(name, instance, "makespan", "limited_fleet", *([] if capacities else ["split_service"]))
+    capacities = sorted({capacity for capacity in instance.capacities[:, 0].tolist() if capacity >= largest})
+    honours = CUT_GREEDILY - {"makespan", "limited_fleet"} - (set() if capacities else {"split_service"})
+    Scope(f"method {name!r}", honours, largest=_LARGEST if instance.rules <= OFF_THE_ROAD else _LARGEST_DRIVEN).check(
+        instance
+    )
     rounds = within(rounds, "rounds", 1)
     builds = _papers_tours(capacities or [largest]) if tours is None else _given_tours(instance, tours)
-    batch = len(builds) if len(instance.customers) <= _LARGEST_BATCHED else 1
+    batch = len(builds) if len(instance.customers) <= _LARGEST_BATCHED and instance.rules <= CLASSIC else 1
 
     def cheapest(plans: list[Solution]) -> Solution:
         if len(plans) == 1:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vrpfn.model import Instance
 from vrpfn.model._fields import Floats, Ints
+from vrpfn.model._tables import WORKING_DAY
 from vrpfn.model._tolerance import TOLERANCE
 from vrpfn.rules import CLASSIC, Scope
 from vrpfn.solver._clash import too_many_at_once
@@ -20,12 +21,7 @@ _MOST_GROUPS = 64  # sets of vehicle types whose totals are checked
 _MOST_SHARERS = 1000  # each takes at least 0.1% of the demand
 
 # A rule may also make plans possible, as prizes and reloads do, so one that is not listed rules out any proof.
-_SCOPE = Scope(
-    "the diagnosis",
-    CLASSIC
-    | {"dimensions", "pickups", "shipments", "reloads", "releases", "prizes", "groups", "shifts", "paid_time"}
-    | {"soft_deadlines", "breaks", "end_depots", "skill_sets", "profiles", "max_distance", "max_stops", "own_rules"},
-)
+_SCOPE = Scope("the diagnosis", CLASSIC | WORKING_DAY | {"own_rules"})
 
 
 def diagnose(instance: Instance) -> tuple[str, ...]:

@@ -8,16 +8,12 @@ from typing import NamedTuple
 
 from vrpfn.evaluation._reference import evaluate_route
 from vrpfn.model import InputError, Instance, Route, Solution
+from vrpfn.model._tables import WORKING_DAY
 from vrpfn.rules import CLASSIC, Scope
 from vrpfn.testing._orders import orders
 
 _MOST_CUSTOMERS = 9
-_SCOPE = Scope(
-    "enumeration",
-    CLASSIC
-    | {"dimensions", "pickups", "shipments", "reloads", "releases", "prizes", "groups", "shifts", "paid_time"}
-    | {"soft_deadlines", "breaks", "end_depots", "skill_sets", "profiles", "max_distance", "max_stops", "own_rules"},
-)
+_SCOPE = Scope("enumeration", CLASSIC | WORKING_DAY | {"own_rules"})
 
 
 class _Plan(NamedTuple):
