@@ -5,6 +5,7 @@ from toolz import last
 
 from vrpfn import InputError, Instance, Key, Route, Solution, UnsupportedRuleError, VehicleType, evaluate
 from vrpfn.generate import minmax_windows
+from vrpfn.io import case
 from vrpfn.methods import _stepwise_mip, stepwise_mip
 from vrpfn.mip import append, extend, priority_order
 from vrpfn.search import iterations, seconds
@@ -89,3 +90,20 @@ def test_what_it_cannot_honour_is_refused_at_the_call():
         stepwise_mip(Key(1), Instance.from_arrays([(0, 0), (1, 0)], objective="makespan"))
     with pytest.raises(InputError, match="step_size"):
         stepwise_mip(Key(1), SMALL, step_size=0)
+
+
+def test_repair_keeps_the_age_limit(steps):
+    ship = VehicleType("ship", count=1, returns=False)
+    points, windows = [(0, 0), (1, 0), (2, 0), (-3, 0)], [None, None, (0, 3)]
+    instance = Instance.from_arrays(points, windows=windows, vehicle_types=[ship], objective="makespan")
+    options = {"step_size": 1, "first_fixing": 1, "fixing_every": 1, "weights": (1, 0, 0, 0), "mend": False}
+    assert last(stepwise_mip(Key(1), instance, age=1, **options)).feasible
+    assert steps[2:] == [(2, 2, 1), (2, 1, 1), (2, 0, 1)]
+    assert not last(stepwise_mip(Key(1), instance, age=2, **options)).feasible  # the first arc is too young to break
+
+
+def test_appending_alone_reaches_the_papers_figure():
+    instance = case("e031-windows-1124")
+    report = evaluate(instance, append(instance, Solution(), priority_order(instance, Solution())))
+    assert report.feasible
+    assert report.objective == pytest.approx(35.28, abs=5e-3)

@@ -111,3 +111,11 @@ def test_plans_and_routes_that_make_no_sense_are_refused():
         reroute(instance, Solution([Route([0, 1])]), [Route([])])
     with pytest.raises(InputError, match="four numbers"):
         priority_order(instance, Solution(), weights=[1])
+
+
+def test_an_arc_is_as_old_as_its_time_with_one_vehicle():
+    instance = on_a_line(3, 20, 1, -25, ships=[attrs.evolve(ONE_SHIP[0], count=2)])
+    plan = Solution([Route([0, 1]), Route([3])])
+    swapped = Solution(reversed(plan.routes))
+    assert last(extend(instance, plan, [2], earlier=[plan])).routes[0].customers == (2, 0, 1)
+    assert last(extend(instance, plan, [2], earlier=[swapped])).routes[0].customers == (0, 1, 2)

@@ -74,9 +74,9 @@ def stepwise_mip(
             while (left := solves.left(_BUILDING)) > 0:
                 share = limits(left, math.ceil((len(order) - at) / step_size))
                 plan = yield from _solved(restricted(plan, added, fixed=fixings[-1], earlier=earlier, **share))
-                if set(added) <= set(plan.giant_tour) or not (fixings[-1] or earlier):
+                if set(added) <= set(plan.giant_tour) or not fixings[-1]:
                     break
-                fixings, earlier = fixings[:-1] or [()], []  # step 3.3: go back one fixing step, and repair
+                fixings = fixings[:-1]  # step 3.3: go back one fixing step, and repair
             else:
                 return plan
             plans.append(plan)

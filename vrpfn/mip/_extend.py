@@ -39,8 +39,8 @@ def extend(
 ) -> Iterator[Solution]:
     """Stream ever better ways to add customers to a partial plan; those that do not fit stay unserved.
 
-    Each route may lose `breaks` arcs: its last one, or ones that it also had in all `earlier` plans. `fixed` customers
-    keep their amounts, their windows and the arcs that lead to them.
+    Each route may lose `breaks` arcs: its last one, or ones that it also had, as the route in the same position, in all
+    `earlier` plans. `fixed` customers keep their amounts, their windows and the arcs that lead to them.
 
     >>> instance = Instance.from_arrays([(0, 0), (2, 0), (0, 2), (2, 2)])
     >>> *_, plan = extend(instance, Solution([Route([0, 1])]), [2])
@@ -52,7 +52,7 @@ def extend(
     new = [customer for customer in check_tour(instance, customers) if customer not in served]
     settled = served.intersection(fixed)
     free, idle = np.array(sorted(served - settled) + new, dtype=np.int64), idle_vehicles(instance, solution, len(new))
-    firm = [_firm_arcs(route, settled, earlier) for route in solution.routes]
+    firm = [_firm_arcs(at, route, settled, earlier) for at, route in enumerate(solution.routes)]
     crews = [
         Crew(r.vehicle_type, 1, (r.depot,), _reach(tables, r, free, new, breaks), partial(_arcs, r, arcs, breaks))
         for r, arcs in zip(solution.routes, firm, strict=True)
@@ -90,13 +90,13 @@ def _arcs_of(route: Route) -> list[Arc]:
     return list(pairwise((DEPOT, *route.customers, DEPOT)))
 
 
-def _firm_arcs(route: Route, settled: set[int], earlier: Sequence[Solution]) -> set[Arc]:
+def _firm_arcs(vehicle: int, route: Route, settled: set[int], earlier: Sequence[Solution]) -> set[Arc]:
     """The arcs that may not be broken (17): those that lead to a settled customer, and the young ones."""
     arcs = _arcs_of(route)[:-1]
     firm = set(arcs[: max((at + 1 for at, customer in enumerate(route.customers) if customer in settled), default=0)])
     for plan in earlier:
-        same_type = (other for other in plan.routes if other.vehicle_type == route.vehicle_type)
-        firm |= set(arcs) - {arc for other in same_type for arc in _arcs_of(other)}
+        own = (other for other in plan.routes[vehicle : vehicle + 1] if other.vehicle_type == route.vehicle_type)
+        firm |= set(arcs) - {arc for other in own for arc in _arcs_of(other)}
     return firm
 
 
