@@ -140,7 +140,7 @@ def search(
             if item[1]:
                 return
     finally:
-        cancel(2 * _HEARTBEAT)
+        cancel(2 * _HEARTBEAT if budget.seconds > -_HEARTBEAT else 0.0)  # it has had its time to stop
 
 
 def optimum(program: Program, budget: Budget, *, precision: float = math.inf, **options: Any) -> Found:
