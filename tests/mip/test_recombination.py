@@ -9,7 +9,7 @@ from toolz import last
 
 from vrpfn import InputError, Instance, Key, Route, RoutePool, Solution, VehicleType, evaluate
 from vrpfn.generate import fleet_mix
-from vrpfn.mip import _partition, cover, enumerate_routes, recombine, solve_partition
+from vrpfn.mip import _choice, cover, enumerate_routes, recombine, solve_partition
 from vrpfn.mip._columns import price
 from vrpfn.model._tables import InstanceTables
 from vrpfn.testing import enumerated_optimum, instances, planted_instances, solutions
@@ -77,7 +77,7 @@ def test_dropping_columns_by_reduced_cost_loses_no_proof(monkeypatch, seed):
     instance = fleet_mix(Key(seed), 9)
     pool = enumerate_routes(instance)
     whole = last(solve_partition(instance, pool))
-    monkeypatch.setattr(_partition, "_FIRST_COLUMNS", 5)
+    monkeypatch.setattr(_choice, "_FIRST_COLUMNS", 5)
     reports = list(solve_partition(instance, pool))
     assert reports[-1].finished
     assert reports[-1].objective == pytest.approx(whole.objective)

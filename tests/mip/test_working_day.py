@@ -203,3 +203,9 @@ def test_best_amounts_wait_for_the_release_of_a_later_trip(clock):
     plan = best_amounts(instance, Solution([Route([0, 1], reloads=[Reload(1, 0)]), Route([0])]))
     assert evaluate(instance, plan).makespan == clock + 31
     assert np.array([route.amounts[0] for route in plan.routes]) == pytest.approx([19, 1], abs=1e-3)
+
+
+def test_a_start_with_wasteful_times_is_not_the_proved_plan():
+    instance = Instance([Depot("d", 0, 0)], [Customer("a", 3, 4, late_cost=1)], [VehicleType("van")])
+    end = last(solve_partition(instance, RoutePool(), start=Solution([Route([0], starts=[50])])))
+    assert (end.objective, end.finished) == (15, True)
