@@ -13,16 +13,18 @@ from vrpfn.bounds import lower_bound, proves
 from vrpfn.generate import mixed
 from vrpfn.methods import exact
 from vrpfn.mip import enumerate_routes, solve_flow, solve_partition
+from vrpfn.model import Break
 from vrpfn.search import iterations
 from vrpfn.testing import enumerated_optimum
 
 RULES = ["capacity", "mixed_fleet", "limited_fleet", "open_routes", "several_depots", "max_duration", "windows"]
 RULES += ["several_windows", "depot_windows", "skills", "regions", "makespan", "asymmetric", "missing_arcs"]
+DAY = ["shipments", "reloads", "releases", "groups", "shifts", "paid_time", "soft_deadlines", "breaks", "end_depots"]
 SEEDS = range(12)
 
 
-def drawn(rng, customers=4, always=()):
-    rules = [rule for rule in RULES if rng.random() < 0.5]
+def drawn(rng, customers=4, always=(), among=RULES):
+    rules = [rule for rule in among if rng.random() < 0.5]
     instance = mixed(Key(int(rng.integers(1000))), customers, rules=[*rules, *always])
     return evolve(instance, distances=instance.distance_matrix(), durations=instance.duration_matrix())
 
@@ -35,7 +37,14 @@ def changed(instance, *, cost=1.0, load=1.0, time=1.0, shift=0.0):
         instance,
         depots=[evolve(depot, window=moved(depot.window)) for depot in instance.depots],
         customers=[
-            evolve(c, demand=c.demand * load, service_time=c.service_time * time, windows=map(moved, c.windows))
+            evolve(
+                c,
+                demand=c.demand * load,
+                service_time=c.service_time * time,
+                windows=map(moved, c.windows),
+                release=c.release and c.release * time + shift,
+                due=c.due * time + shift,
+            )
             for c in instance.customers
         ],
         vehicle_types=[
@@ -45,6 +54,8 @@ def changed(instance, *, cost=1.0, load=1.0, time=1.0, shift=0.0):
                 fixed_cost=kind.fixed_cost * cost,
                 distance_cost=kind.distance_cost * cost,
                 max_duration=kind.max_duration * time,
+                shift=moved(kind.shift) if kind.shift != (0, math.inf) else None,
+                breaks=[Break(moved(rest.window), rest.duration * time) for rest in kind.breaks],
                 service_rates={skill: rate * load / time for skill, rate in kind.service_rates.items()},
             )
             for kind in instance.vehicle_types
@@ -123,6 +134,18 @@ def test_the_optimum_moves_as_it_should_and_is_proved(change, seed):
         assert near(instance, reports[-1].objective, optimum)
     end = last(exact(Key(seed), instance, warm_up=3))
     assert end.lower_bound == end.objective
+    assert near(instance, end.objective, optimum)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("change", [shifted, with_a_dear_vehicle])
+def test_a_working_day_is_proved_on_any_clock_and_beside_a_dear_vehicle(change, seed):
+    rng = np.random.default_rng([seed, CHANGES.index(change)])
+    plain = drawn(rng, among=[*RULES, *DAY])
+    instance = change(rng, plain, optimum_of(plain))[0]
+    optimum, end = optimum_of(instance), last(solve_partition(instance, enumerate_routes(instance)))
+    assert lower_bound(instance) <= optimum
+    assert end.finished
     assert near(instance, end.objective, optimum)
 
 

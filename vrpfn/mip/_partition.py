@@ -35,6 +35,7 @@ def recombine(
     more of those of least reduced cost, and if it cannot finish, so does HiGHS, up to `columns`. `solve_partition` goes
     on to a proof.
 
+    >>> from vrpfn import Route
     >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8), (-3, 4)])
     >>> recombine(instance, RoutePool([Route([0]), Route([1, 2]), Route([0, 1]), Route([2])])).giant_tour
     (0, 1, 2)
@@ -53,7 +54,7 @@ def cover(
 ) -> Solution | None:
     """The best plan from routes of the whole pool that may overlap, with double visits removed (Yakıcı 2017).
 
-    >>> from vrpfn import VehicleType
+    >>> from vrpfn import Route, VehicleType
     >>> ships = [VehicleType("ship", count=2, returns=False)]
     >>> instance = Instance.from_arrays([(0, 0), (0, 1), (5, 1), (-4, 1)], vehicle_types=ships, objective="makespan")
     >>> [route.customers for route in cover(instance, RoutePool([Route([0, 1]), Route([0, 2])])).routes]
@@ -75,6 +76,7 @@ def solve_partition(
 
     Under rules of your own it claims no bound.
 
+    >>> from vrpfn import Route
     >>> instance = Instance.from_arrays([(0, 0), (3, 4), (6, 8)])
     >>> *_, end = solve_partition(instance, RoutePool([Route([0]), Route([1]), Route([0, 1])]))
     >>> end.objective, end.finished
