@@ -1,3 +1,4 @@
+import attrs
 import pytest
 from hypothesis import given
 from toolz import last
@@ -5,7 +6,20 @@ from toolz import last
 from vrpfn import Instance, Key, Solution, VehicleType, evaluate, generate
 from vrpfn.accept import Context, anneal, improving, late_acceptance, record_to_record
 from vrpfn.moves import reinsert, remove_random, remove_strings
-from vrpfn.search import adapt, chain, idle, iterate, iterations, race, recombining, restart, seconds, stages, target
+from vrpfn.search import (
+    State,
+    adapt,
+    chain,
+    idle,
+    iterate,
+    iterations,
+    race,
+    recombining,
+    restart,
+    seconds,
+    stages,
+    target,
+)
 from vrpfn.testing import keys, planted_instances
 
 INSTANCE = generate.fleet_mix(Key(1), 40)
@@ -89,3 +103,20 @@ def test_annealing_accepts_with_the_boltzmann_probability():
 def test_every_rule_takes_a_gain_and_refuses_a_disaster(rule):
     state = Context(best=100.0)
     assert rule(Key(0), state, 100.0, 99.0)[0] and not rule(Key(0), state, 100.0, 1000.0)[0]
+
+
+def test_combinators_pass_on_the_current_plan_and_the_weights():
+    plan = end(iterate(STEP, stop=iterations(1))).best
+
+    class Showing:
+        def __init__(self, **weights):
+            self.weights = weights
+
+        def __call__(self, key, instance, solution):
+            return plan
+
+        def stream(self, key, instance, solution):
+            yield attrs.evolve(State.of(instance, plan), current=Solution(plan.routes[:1]), weights=self.weights)
+
+    state = end(stages(Showing(a=1.0, b=2.0), restart(Showing(b=3.0), times=2, jobs=2)))
+    assert (state.best, state.current, state.weights) == (plan, Solution(plan.routes[:1]), {"a": 1.0, "b": 3.0})

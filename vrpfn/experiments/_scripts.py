@@ -51,6 +51,7 @@ class Scripts(ExitStack):
         sys.dont_write_bytecode = True
         importlib.invalidate_caches()
         names = runpy.run_path(str(path))
+        sys.path.append(sys.path.pop(sys.path.index(str(folder))))  # from now on, no sibling hides a library
         for name in _siblings(folder) - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(sys.modules[name])
             self.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
