@@ -136,3 +136,14 @@ def test_a_spec_corrects_what_is_read_of_a_table(make_spec, tmp_path, out):
 def test_an_absurd_number_of_runs_is_refused(fields, out):
     with pytest.raises(InputError, match="at most 1,000,000 runs"):
         run(Experiment(instances=[TINY], methods=["acs"], **fields), out)
+
+
+def test_a_search_that_the_first_release_hashed_is_resumed(out):
+    experiment = Experiment(instances=[TINY], methods={"mine": iterate(STEP)}, iterations=1)
+    results = run(experiment, out)
+    path = results.path(results.runs[0])
+    path.write_text(path.read_text().replace('"method_hash": "', '"method_hash": "0'))
+    with pytest.raises(InputError, match="has changed"):
+        run(experiment, out)
+    path.write_text(path.read_text().replace(', "hashing": 2', ""))
+    assert run(experiment, out) == results
