@@ -50,7 +50,12 @@ def test_each_of_the_three_trails_has_its_own_evaporation():
     faded = evaporate(laid, nodes=0.1, edges=0.2, assignments=0.3)
     assert faded.nodes.tolist() == [[0, 0], [1, 1]]
     assert faded.arcs.tolist() == [[0, 0, 2], [0, 0, 0], [0, 2, 0]]
-    assert faded.assignments.tolist() == [[[0], [3]]]
+    assert faded.assignments.tolist() == [[[3], [3]]]
+
+
+def test_under_the_subtraction_only_the_number_sent_gets_trail():
+    fleet = Deployment([Route([]), Route([1, 0])], [None, None])
+    assert deposit(OPEN, fleet, blank_trails(OPEN), reading="subtraction").assignments.tolist() == [[[0], [1]]]
 
 
 @pytest.mark.parametrize(
@@ -63,6 +68,7 @@ def test_each_of_the_three_trails_has_its_own_evaporation():
         (lambda: global_update(OPEN, PLAN, blank_trails(OPEN)), "expected Pheromone"),
         (lambda: deposit(OPEN, Deployment([Route([0])], [None]), blank_trails(OPEN)), "a route for each vehicle"),
         (lambda: deposit(OPEN, Deployment([Route([])] * 2, ["x", "x"]), blank_trails(OPEN)), "region 'x'"),
+        (lambda: deposit(OPEN, Deployment([], []), blank_trails(OPEN), reading="sum"), "product, subtraction"),
         (lambda: evaporate(blank_trails(OPEN), edges=1.5), "edges"),
         (lambda: limit_trails(blank_trails(OPEN), least=2, most=1), "above the most"),
     ],

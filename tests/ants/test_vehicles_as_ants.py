@@ -71,9 +71,20 @@ def test_assignment_follows_the_trail_in_proportion():
     instance = Instance([Depot("d", 0, 0)], customers, fleet)
     blank = blank_trails(instance)
     trails = Trails(blank.nodes, blank.edges, [[[1e9, 1e9], [0, 0]], [[3, 1], [0, 0]]])
-    found = Counter(assign_by_trail(key, instance, trails).regions for key in Key(2).split(1000))
+    found = Counter(assign_by_trail(key, instance, trails, reading="subtraction").regions for key in Key(2).split(1000))
     assert set(found) == {("x", "y", "x"), ("x", "y", "y")}
     assert found["x", "y", "x"] == pytest.approx(750, abs=45)
+
+
+@pytest.mark.parametrize(("reading", "second"), [("product", 0.6 * 0.5), ("subtraction", 0.6 - 0.5)])
+def test_step_4_lowers_the_weight_of_a_region_that_has_a_vehicle(reading, second):
+    customers = [Customer(name, 1, 1, region=name, service_type="a") for name in "xy"]
+    fleet = [VehicleType("idle", count=2), VehicleType("able", count=2, service_rates={"a": 1})]
+    instance = Instance([Depot("d", 0, 0)], customers, fleet)
+    blank = blank_trails(instance)
+    trails = Trails(blank.nodes, blank.edges, [[[5, 4], [1, 0]], [[0, 0], [0, 0]]])
+    sent = [assign_by_trail(key, instance, trails, reading=reading).regions[:2] for key in Key(2).split(800)]
+    assert sent.count(("x", "x")) / 800 == pytest.approx(0.6 * second / (second + 0.4), abs=0.04)
 
 
 def test_the_tables_are_equations_16_and_17():

@@ -9,7 +9,7 @@ import pytest
 
 from vrpfn import InputError, Instance, Key, Route, Solution
 from vrpfn.evaluation.batch import RouteBatch, price_routes, price_solutions
-from vrpfn.evaluation.batch._tables import tables_of
+from vrpfn.jax import tables_of
 from vrpfn.generate import fleet_mix
 
 LINE = Instance.from_arrays([(0, 0), (0.1, 0), (0.2, 0), (1e9, 0)])

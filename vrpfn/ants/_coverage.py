@@ -23,10 +23,9 @@ Posting = tuple[int, int]  # a vehicle type and a region
 def needs_of(instance: Instance) -> Needs:
     """The needs of each region. A customer with no region can join any route, so it adds none."""
     found: dict[str | None, set[int]] = {region: set() for region in regions_of(instance)}
-    for customer in instance.customers:
-        able = [
-            kind.can_serve(customer) and not exceeds(customer.demand, kind.capacity) for kind in instance.vehicle_types
-        ]
+    fleet = list(zip(instance.vehicle_types, instance.capacities[:, 0], strict=True))
+    for customer, demand in zip(instance.customers, instance.demands, strict=True):
+        able = [kind.can_serve(customer) and not exceeds(demand, capacity) for kind, capacity in fleet]
         if customer.region in found:
             found[customer.region].add(sum(1 << int(k) for k in np.flatnonzero(able)))
     return tuple(tuple(sorted(needs, key=lambda need: (need.bit_count(), need))) for needs in found.values())

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from vrpfn.evaluation.batch._tables import region_names
+from vrpfn.jax._layout import region_names
 from vrpfn.model import InputError, Instance, Route, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import field

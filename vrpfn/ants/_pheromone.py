@@ -1,57 +1,19 @@
 """The pheromone of an ant colony system and its two updates (Yousefikhoshbakht, Didehvar and Rahmati 2015)."""
 
-from collections.abc import Callable
 from typing import Any
 
-import attrs
 import numpy as np
 
-from vrpfn.ants._values import check_shapes, fraction, trail_field
+from vrpfn.ants._bridge import ant_tables, cut_back, filled_out, rows_of
 from vrpfn.evaluation import evaluate
-from vrpfn.evaluation._schedule import stops_of
-from vrpfn.evaluation.batch._arrays import rebuilt
-from vrpfn.model import InputError, Instance, Solution
+from vrpfn.jax import _pheromone as traced
+from vrpfn.jax._batch import RouteBatch
+from vrpfn.jax._pheromone import LEAST_COST, Pheromone
+from vrpfn.jax._records import check_shapes
+from vrpfn.jax._runtime import checked, jitted
+from vrpfn.jax._tables import Tables
+from vrpfn.model import Instance, Solution
 from vrpfn.model import _fields as fields
-from vrpfn.model._fields import Floats, field
-from vrpfn.model._solution import check_references
-
-_LEAST_COST = 1e-9  # stands in for a plan that costs nothing
-
-
-def _level(value: Any, name: str) -> float:
-    if not fields.amount(value, name):
-        raise InputError(f"{name} must be above zero")
-    return float(value)
-
-
-@attrs.frozen(repr=False)
-class Pheromone:
-    """A colony's trails, as read-only matrices.
-
-    `arcs[i, j]` lies on the way from place `i` to place `j`. `vehicles[k, c]` lies on taking a vehicle of type `k`
-    for a route that begins with customer `c`. Local updates wear both down towards `level`.
-
-    >>> Pheromone(np.ones((3, 3)), np.ones((1, 2)), level=1)
-    Pheromone(3 places, level=1)
-    """
-
-    arcs: Floats = trail_field(2)
-    vehicles: Floats = trail_field(2)
-    level: float = field(_level, kw_only=True)
-
-    def __repr__(self) -> str:
-        return f"Pheromone({len(self.arcs)} places, level={self.level:g})"
-
-    __reduce__ = rebuilt
-
-
-def check_pheromone(instance: Instance, pheromone: Pheromone) -> None:
-    check_shapes(pheromone, Pheromone, **_shapes(instance))
-
-
-def _shapes(instance: Instance) -> dict[str, tuple[int, int]]:
-    places = len(instance.depots) + len(instance.customers)
-    return {"arcs": (places, places), "vehicles": (len(instance.vehicle_types), len(instance.customers))}
 
 
 def initial_pheromone(instance: Instance, *, cost: float = 1.0) -> Pheromone:
@@ -60,8 +22,8 @@ def initial_pheromone(instance: Instance, *, cost: float = 1.0) -> Pheromone:
     >>> initial_pheromone(Instance.from_arrays([(0, 0), (3, 4), (6, 8)]), cost=20)
     Pheromone(3 places, level=0.025)
     """
-    level = 1 / (max(len(instance.customers), 1) * max(fields.amount(cost, "cost"), _LEAST_COST))
-    return Pheromone(**{name: np.full(shape, level) for name, shape in _shapes(instance).items()}, level=level)
+    level = 1 / (max(len(instance.customers), 1) * max(fields.amount(cost, "cost"), LEAST_COST))
+    return Pheromone(**{name: np.full(shape, level) for name, shape in shapes_of(instance).items()}, level=level)
 
 
 def local_update(instance: Instance, solution: Solution, pheromone: Pheromone, *, rho: float = 0.1) -> Pheromone:
@@ -72,7 +34,7 @@ def local_update(instance: Instance, solution: Solution, pheromone: Pheromone, *
     >>> local_update(Instance.from_arrays([(0, 0), (3, 4)]), Solution([Route([0])]), strong).arcs.tolist()
     [[11.0, 10.0], [10.0, 11.0]]
     """
-    return _blend(instance, solution, pheromone, rho, lambda: pheromone.level)
+    return _updated(instance, solution, pheromone, traced.local_update, rho=rho)
 
 
 def global_update(instance: Instance, solution: Solution, pheromone: Pheromone, *, rho: float = 0.1) -> Pheromone:
@@ -83,17 +45,26 @@ def global_update(instance: Instance, solution: Solution, pheromone: Pheromone, 
     >>> global_update(Instance.from_arrays([(0, 0), (3, 4)]), Solution([Route([0])]), bare, rho=0.5).arcs.tolist()
     [[0.0, 0.05], [0.05, 0.0]]
     """
-    return _blend(instance, solution, pheromone, rho, lambda: 1 / max(evaluate(instance, solution).cost, _LEAST_COST))
+    cost = evaluate(instance, solution).cost
+    return _updated(instance, solution, pheromone, traced.global_update, rho=rho, cost=cost)
 
 
-def _blend(
-    instance: Instance, solution: Solution, pheromone: Pheromone, rho: float, target: Callable[[], float]
-) -> Pheromone:
-    check_pheromone(instance, pheromone)
-    check_references(instance, solution)
-    rho, goal, arcs, vehicles = fraction(rho, "rho"), target(), pheromone.arcs.copy(), pheromone.vehicles.copy()
-    for route in solution.routes:
-        stops = stops_of(instance, route)
-        for trail, used in ((arcs, (stops[:-1], stops[1:])), (vehicles, (route.vehicle_type, route.customers[0]))):
-            trail[used] = (1 - rho) * trail[used] + rho * goal
-    return Pheromone(arcs, vehicles, level=pheromone.level)
+def _updated(instance: Instance, solution: Solution, pheromone: Pheromone, update: Any, **options: Any) -> Pheromone:
+    tables, trails = ant_tables(instance), padded_pheromone(instance, pheromone)
+    routes = rows_of(instance, solution.routes, rows=tables.most_customers, stops=tables.most_customers)
+    return cut_back(_update(tables, routes, trails, checked(**options), update=update), **shapes_of(instance))
+
+
+@jitted
+def _update(tables: Tables, routes: RouteBatch, pheromone: Pheromone, options: Any, *, update: Any) -> Any:
+    return update(tables, routes, pheromone, **options)
+
+
+def padded_pheromone(instance: Instance, pheromone: Pheromone) -> Pheromone:
+    check_shapes(pheromone, Pheromone, **shapes_of(instance))
+    return filled_out(pheromone, **traced.trail_shapes(ant_tables(instance)))
+
+
+def shapes_of(instance: Instance) -> dict[str, tuple[int, ...]]:
+    places = len(instance.depots) + len(instance.customers)
+    return {"arcs": (places, places), "vehicles": (len(instance.vehicle_types), len(instance.customers))}

@@ -1,44 +1,70 @@
-"""The three trails of vehicles that are ants, and their updates (Yakıcı 2017, equations 18 to 20)."""
+"""The three trails of vehicles that are ants (Yakıcı 2017)."""
 
-import math
-from collections import Counter
+from typing import Any
 
-import attrs
 import numpy as np
 
+from vrpfn.ants._bridge import ant_tables, cut_back, filled_out, rows_of
 from vrpfn.ants._deployment import Deployment, counts_of, region_numbers, regions_of
-from vrpfn.ants._values import check_shapes, fraction, trail_field
-from vrpfn.evaluation._schedule import stops_of
-from vrpfn.evaluation.batch._arrays import rebuilt
-from vrpfn.model import InputError, Instance
-from vrpfn.model import _fields as fields
-from vrpfn.model._fields import Floats
+from vrpfn.jax import _trails as traced
+from vrpfn.jax._arrays import NONE, bucket, padded
+from vrpfn.jax._batch import RouteBatch
+from vrpfn.jax._records import check_shapes
+from vrpfn.jax._runtime import checked, jitted
+from vrpfn.jax._tables import Tables
+from vrpfn.jax._trails import Trails, is_product
+from vrpfn.model import Instance
 
 
-@attrs.frozen(repr=False)
-class Trails:
-    """Read-only arrays, over the vehicles of a `Deployment` and the regions in alphabetical order.
+def blank_trails(instance: Instance) -> Trails:
+    """Trails that nobody has walked.
 
-    `nodes[v, c]` lies on vehicle `v` serving customer `c`; `edges[k, i, j]` on a vehicle of type `k` going from place
-    `i` to place `j`; `assignments[k, m - 1, g]` on sending `m` vehicles of type `k` to region `g`.
-
-    >>> blank_trails(Instance.from_arrays([(0, 0), (3, 4), (6, 8)])).arcs.shape
-    (3, 3)
+    >>> blank_trails(Instance.from_arrays([(0, 0), (3, 4)])).nodes.tolist()
+    [[0.0]]
     """
+    return Trails(**{name: np.zeros(shape) for name, shape in _shapes(instance).items()})
 
-    nodes: Floats = trail_field(2)
-    edges: Floats = trail_field(3)
-    assignments: Floats = trail_field(3)
 
-    @property
-    def arcs(self) -> Floats:
-        """The trails on edges, summed over the vehicle types: a matrix from place to place."""
-        return fields.locked(self.edges.sum(0))
+def deposit(
+    instance: Instance, deployment: Deployment, trails: Trails, *, amount: float = 1.0, reading: str = "product"
+) -> Trails:
+    """Add `amount` to the nodes, edges and assignments that a deployment uses.
 
-    def __repr__(self) -> str:
-        return f"Trails({self.nodes.shape[0]} vehicles, {self.nodes.shape[1]} customers)"
+    The trail on m vehicles in a region is laid for every m up to the number sent. Under the `reading` "subtraction"
+    of `assign_by_trail`, it is laid on that number alone.
 
-    __reduce__ = rebuilt
+    >>> from vrpfn import Route
+    >>> instance = Instance.from_arrays([(0, 0), (3, 4)])
+    >>> deposit(instance, Deployment([Route([0])], [None]), blank_trails(instance), amount=2).arcs.tolist()
+    [[0.0, 2.0], [2.0, 0.0]]
+    """
+    is_product(reading)
+    arrays = *fleet_of(instance, deployment), padded_trails(instance, trails)
+    return cut_back(_deposit(*arrays, checked(amount=amount), reading=reading), **_shapes(instance))
+
+
+@jitted
+def _deposit(tables: Tables, routes: RouteBatch, regions: Any, trails: Trails, options: Any, *, reading: str) -> Trails:
+    return traced.deposit(tables, routes, regions, trails, reading=reading, **options)
+
+
+def fleet_of(instance: Instance, deployment: Deployment) -> tuple[Tables, RouteBatch, Any]:
+    """The tables, and the routes and regions of the vehicles, padded."""
+    tables, regions = ant_tables(instance), region_numbers(instance, deployment)
+    stops = tables.most_customers if any(route.customers for route in deployment.routes) else 0
+    routes = rows_of(instance, deployment.routes, stops=stops)
+    return tables, routes, padded(regions, routes.depots.shape, NONE, int)
+
+
+def padded_trails(instance: Instance, trails: Trails) -> Trails:
+    check_trails(instance, trails)
+    tables, (types, most, regions) = ant_tables(instance), trails.assignments.shape
+    return filled_out(
+        trails,
+        nodes=(bucket(len(trails.nodes), coarse=1024), tables.most_customers),
+        edges=(types, *tables.distances.shape),
+        assignments=(types, bucket(most), bucket(regions, least=4)),
+    )
 
 
 def check_trails(instance: Instance, trails: Trails) -> None:
@@ -52,56 +78,3 @@ def _shapes(instance: Instance) -> dict[str, tuple[int, ...]]:
         "edges": (len(counts), places, places),
         "assignments": (len(counts), max(counts), len(regions_of(instance))),
     }
-
-
-def blank_trails(instance: Instance) -> Trails:
-    """Trails that nobody has walked.
-
-    >>> blank_trails(Instance.from_arrays([(0, 0), (3, 4)])).nodes.tolist()
-    [[0.0]]
-    """
-    return Trails(**{name: np.zeros(shape) for name, shape in _shapes(instance).items()})
-
-
-def evaporate(trails: Trails, *, nodes: float = 0.1, edges: float = 0.1, assignments: float = 0.1) -> Trails:
-    """Multiply each trail by its own factor, which is the share that stays.
-
-    >>> evaporate(Trails([[4]], [[[4]]], [[[4]]]), nodes=0.5).nodes.tolist()
-    [[2.0]]
-    """
-    factors = {"nodes": nodes, "edges": edges, "assignments": assignments}
-    return Trails(**{name: getattr(trails, name) * fraction(f, f"the factor on {name}") for name, f in factors.items()})
-
-
-def deposit(instance: Instance, deployment: Deployment, trails: Trails, *, amount: float = 1.0) -> Trails:
-    """Add `amount` to the nodes, edges and assignments that a deployment uses.
-
-    >>> from vrpfn import Route
-    >>> instance = Instance.from_arrays([(0, 0), (3, 4)])
-    >>> deposit(instance, Deployment([Route([0])], [None]), blank_trails(instance), amount=2).arcs.tolist()
-    [[0.0, 2.0], [2.0, 0.0]]
-    """
-    check_trails(instance, trails)
-    amount, regions = fields.amount(amount, "amount"), region_numbers(instance, deployment)
-    nodes, edges, assignments = trails.nodes.copy(), trails.edges.copy(), trails.assignments.copy()
-    for vehicle, route in enumerate(deployment.routes):
-        if route.customers:
-            stops = stops_of(instance, route)
-            nodes[vehicle, route.customers] += amount
-            edges[route.vehicle_type, stops[:-1], stops[1:]] += amount
-    sent = Counter(zip((route.vehicle_type for route in deployment.routes), regions, strict=True))
-    for (kind, region), count in sent.items():
-        assignments[kind, count - 1, region] += amount
-    return Trails(nodes, edges, assignments)
-
-
-def limit_trails(trails: Trails, *, least: float = 0.0, most: float = math.inf) -> Trails:
-    """Hold every trail between two limits, as a max-min ant system does.
-
-    >>> limit_trails(Trails([[0, 9]], [[[0]]], [[[0]]]), least=1, most=5).nodes.tolist()
-    [[1.0, 5.0]]
-    """
-    least, most = fields.amount(least, "the least trail"), fields.limit(most, "the most trail")
-    if least > most:
-        raise InputError(f"the least trail, {least:g}, is above the most, {most:g}")
-    return Trails(*(np.clip(trail, least, most) for trail in (trails.nodes, trails.edges, trails.assignments)))

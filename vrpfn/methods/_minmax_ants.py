@@ -9,15 +9,17 @@ from typing import Any, cast
 import attrs
 
 from vrpfn import ants
-from vrpfn.accept import anneal
 from vrpfn.evaluation.batch import price_routes
-from vrpfn.methods._refuse import refuse
+from vrpfn.jax._trails import is_product
+from vrpfn.methods._ant_parts import check_unshared, completed
 from vrpfn.mip import cover
 from vrpfn.model import InputError, Instance, Key, Route, RoutePool, Solution
-from vrpfn.moves import insert_regret, reinsert, remove_strings, sequence_exactly, three_opt, two_opt, unserved
-from vrpfn.search import State, Stop, StopLike, chain, descend, iterate, iterations, seconds, target, until
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
+from vrpfn.moves import sequence_exactly, three_opt, two_opt
+from vrpfn.search import State, Stop, StopLike, descend, iterations, seconds, until
 
-_FEASIBLE = target(1e15)
+_SCOPE = Scope("method 'minmax-ants'", CLASSIC, needs=("makespan",), largest=1000)
 _THREE_OPT_WORK = 6000  # the sum of the routes' squared sizes; beyond it one descent takes about a second
 _COVERING_SECONDS = 120.0
 _COVERING_SHARE = 0.25  # of a time budget
@@ -38,6 +40,8 @@ def minmax_ants(
     stop: StopLike | None = None,
     start: Solution | None = None,
     warm_up: int = 100,
+    alternate: int = 0,
+    reading: str = "product",
     alpha: float = 0.1,
     beta: float = 0.1,
     gamma: float = 0.1,
@@ -54,30 +58,33 @@ def minmax_ants(
     """Assign vehicles to regions, build routes, improve them by 3-opt and lay trails, 1,000 times; then cover.
 
     Each state holds the `Trails` as `trails`. The last state is the one after the covering, and holds its `pool`.
+    After the warm-up, every `alternate`-th assignment is still made at random. `reading` is that of `assign_by_trail`.
 
     >>> from vrpfn.io import case
     >>> *_, alone, covered = minmax_ants(Key(1), case("e031-regions-2222"), stop=iterations(10))
     >>> covered.feasible and covered.objective <= alone.objective
     True
     """
-    largest = max(kind.capacity for kind in instance.vehicle_types)
-    refuse("minmax-ants", instance, "cost", *["split_service"] * any(instance.demands > largest))
-    for name, value, kind in (("warm_up", warm_up, int), ("repair", repair, int), ("covering", covering, bool)):
+    check_unshared(_SCOPE, instance)
+    counts = [("warm_up", warm_up, int), ("alternate", alternate, int), ("repair", repair, int)]
+    for name, value, kind in [*counts, ("covering", covering, bool)]:
         if not isinstance(value, kind) or value < 0:
             raise InputError(f"{name} must be {'true or false' if kind is bool else 'a count'}, not {value!r:.40}")
+    is_product(reading)
     build = partial(ants.build_routes, alpha=alpha, beta=beta, gamma=gamma)
     fade = partial(ants.evaporate, nodes=node_evaporation, edges=edge_evaporation, assignments=assignment_evaporation)
     thorough, quick = descend(three_opt()), descend(two_opt(), neighbours=100)
     exact = sequence_exactly(longest=exact_up_to or 1)
-    mend = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(repair) | _FEASIBLE, relax=0.5)
+    lay = partial(ants.deposit, instance, reading=reading)
 
-    def deploy(key: Key, trails: ants.Trails | None, feasible: bool) -> ants.Deployment:
-        send, walk, insert, search = key.split(4)
-        fleet = ants.assign_by_trail(send, instance, trails) if trails else ants.assign_at_random(send, instance)
-        fleet = build(walk, instance, fleet, trails=trails)
-        plan = fleet.solution
-        if unserved(instance, plan):
-            plan = (insert_regret() if feasible else chain(insert_regret(), mend))(insert, instance, plan)
+    def deploy(number: int, state: FleetState) -> ants.Deployment:
+        send, walk, insert, search = key.fold(number).split(4)
+        if number < warm_up or (alternate and (number - warm_up + 1) % alternate == 0):
+            fleet = ants.assign_at_random(send, instance)
+        else:
+            fleet = ants.assign_by_trail(send, instance, state.trails, reading=reading)
+        fleet = build(walk, instance, fleet, trails=None if number < warm_up else state.trails)
+        plan = completed(insert, instance, fleet.solution, repair=0 if state.feasible else repair)
         work = sum(len(route.customers) ** 2 for route in plan.routes)
         plan = (thorough if work <= _THREE_OPT_WORK else quick)(search, instance, plan)
         return fleet.following(exact(search, instance, plan) if exact_up_to else plan)
@@ -87,14 +94,14 @@ def minmax_ants(
         state = state.advance(State.of(instance, start) if start else None, iterations=0)
         leader = None
         for number in count():
-            fleet = deploy(key.fold(number), state.trails if number >= warm_up else None, state.feasible)
+            fleet = deploy(number, state)
             found, trails = State.of(instance, fleet.solution), fade(state.trails)
             leader, state = fleet if found.beats(state) else leader, state.advance(found)
             if found.feasible:
                 quality = state.objective / found.objective if found.objective else 1.0
-                trails = ants.deposit(instance, fleet, trails, amount=quality)
+                trails = lay(fleet, trails, amount=quality)
             if elite and leader:
-                trails = ants.deposit(instance, leader, trails, amount=elite)
+                trails = lay(leader, trails, amount=elite)
             seen |= dict.fromkeys(found.best.routes)
             state = attrs.evolve(state, trails=ants.limit_trails(trails, least=least_trail, most=most_trail))
             yield state

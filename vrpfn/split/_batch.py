@@ -10,17 +10,23 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from toolz import curry, partition_all
+from toolz import partition_all
 
-from vrpfn.evaluation.batch._jax import bucket, exceeds, jax, jitted, jnp, lax, padded
+from vrpfn.jax._arrays import bucket, exceeds, padded
+from vrpfn.jax._runtime import jax, jitted, jnp, lax
 from vrpfn.model import Instance, Route, Solution, Tour
 from vrpfn.model import _fields as fields
 from vrpfn.model._arcs import arcs_between
 from vrpfn.model._records import useful_windows
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._solution import check_tour
+from vrpfn.split._curry import curry
 from vrpfn.split._optimal import optimal_split
 
 _TOURS = 16  # in one call of the compiled scan
+# The scan adds up costs, keeps one window a customer and serves everyone; the rest is the sequential split's.
+_SCOPE = Scope("the scan of batch_split", CLASSIC - {"makespan", "several_windows"} | {"skill_sets"})
 
 
 class _Vehicles(NamedTuple):
@@ -71,9 +77,8 @@ def batch_split(instance: Instance, tours: Iterable[Iterable[int]]) -> tuple[Sol
     [[(0,), (1, 2)], [(2, 1), (0,)]]
     """
     checked = [check_tour(instance, tour) for tour in fields.items(tours, "tours")]
-    # The scan adds up costs, keeps one window a customer and serves everyone; the rest is the sequential split's.
     vehicles = any(kind.count != 0 for kind in instance.vehicle_types)
-    regular = vehicles and any(checked) and not instance.rules & {"makespan", "several_windows"}
+    regular = vehicles and any(checked) and _SCOPE.covers(instance)
     found = _scanned(instance, checked) if regular else [None] * len(checked)
     return tuple(plan or optimal_split(instance, tour) for plan, tour in zip(found, checked, strict=True))
 

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from vrpfn._lazy import lazy
 
 if TYPE_CHECKING:
-    from vrpfn.evaluation.batch._arrays import RouteBatch
-    from vrpfn.evaluation.batch._prices import RoutePrices, SolutionPrices, price_routes, price_solutions
+    from vrpfn.evaluation.batch._prices import price_routes, price_solutions
+    from vrpfn.jax._batch import RouteBatch
+    from vrpfn.jax._prices import RoutePrices, SolutionPrices
 
 __all__ = ["RouteBatch", "RoutePrices", "SolutionPrices", "price_routes", "price_solutions"]
 __getattr__, __dir__ = lazy(
     __name__,
-    {"._arrays": ["RouteBatch"], "._prices": ["RoutePrices", "SolutionPrices", "price_routes", "price_solutions"]},
+    {"vrpfn.jax": ["RouteBatch", "RoutePrices", "SolutionPrices"], "._prices": ["price_routes", "price_solutions"]},
 )
