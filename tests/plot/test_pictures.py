@@ -142,3 +142,13 @@ def test_matplotlib_is_imported_late_and_pyplot_never():
         "plot.route_map(Instance.from_arrays([(0, 0)]), Solution()); assert 'matplotlib.pyplot' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_pictures_show_reloads_breaks_lateness_shipments_and_what_is_left_out(day):
+    chart, plan = plot.gantt(*day), plot.route_map(*day)
+    assert (bars(chart, "reload"), bars(chart, "break")) == ([(0, 10.5, 11)], [(0, 12, 12.5)])
+    assert drawn(chart, "late")[0].get_offsets()[:, 0].tolist() == [13.5]
+    marks = {name: drawn(plan, name)[0].get_offsets().tolist() for name in ("pickup", "delivery", "left out")}
+    assert marks == {"pickup": [[-1, 0]], "delivery": [[-2, 0]], "left out": [[0, -40]]}
+    legs = [leg.tolist() for leg in drawn(plan, "depot legs")[0].get_segments()]
+    assert [[1, 0], [0, 0]] in legs and [[0, 0], [0, 2]] in legs and [[-2, 0], [-3, 0]] in legs

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from vrpfn.evaluation import Evaluation, Rule
+from vrpfn.io._sheet import is_blank
 from vrpfn.model import Customer, Depot, InputError, Instance, Reload, Route, Shipment, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._moments import told_by_clock
@@ -90,7 +91,8 @@ def numbered(label: str) -> int | str:
 
 def storable(text: str) -> str:
     """Text that is only shown, less what no spreadsheet or page can hold. Ids must come back, so they are refused."""
-    return _CONTROLS.sub(" ", text.replace("\r\n", "\n"))[:_LONGEST_TEXT]
+    shown = _CONTROLS.sub(" ", text.replace("\r\n", "\n"))[:_LONGEST_TEXT]
+    return "" if is_blank(shown) else shown
 
 
 class Visit(NamedTuple):

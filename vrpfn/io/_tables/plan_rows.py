@@ -92,7 +92,7 @@ def _table(header: Sequence[str], rows: Sequence[Row]) -> list[list[Output]]:
     columns = {title: title for title in header}
     ours = {title.lower() for title in header}
     for key in dict.fromkeys(key for row in rows for key in row if key.startswith("note: ")):
-        title = key.removeprefix("note: ")
+        title = storable(key.removeprefix("note: "))
         columns[key] = storable(key if not title or title.lower() in ours or VOCABULARY.meaning(title) else title)
     cells: list[Any] = [[row.get(key) for key in columns] for row in rows]
     return [list(columns.values()), *cells]
