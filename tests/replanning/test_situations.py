@@ -56,7 +56,8 @@ def test_a_visit_is_locked_once_its_vehicle_has_set_out_for_it(at, visits):
 
 
 def test_a_vehicle_without_a_capacity_takes_a_new_job_on_its_way():
-    assert timetable(line({"a": 2, "b": (4, {"windows": [(7, 8)]}), "new": 3}), Route([0, 1]), at=1) == {"1": "a 2, new 4, b 7"}
+    day = line({"a": 2, "b": (4, {"windows": [(7, 8)]}), "new": (3, {"windows": [(0, 5)]})})
+    assert timetable(day, Route([0, 1]), at=1) == {"1": "a 2, new 4, b 7"}
 
 
 def test_a_new_delivery_needs_a_trip_that_leaves_later_but_a_pickup_does_not():
@@ -76,10 +77,12 @@ def test_goods_aboard_are_delivered_though_they_were_optional_and_before_any_rel
     assert timetable(day, Route([0, 1]), at=1) == {"1": "a 2, b 5, reload 10, new 11"}
 
 
-@pytest.mark.parametrize(("at", "day"), [(4, "a 2, reload 5, new 7, break 9"), (9.5, "a 2, break 9, reload 11, new 13")])
+@pytest.mark.parametrize(
+    ("at", "day"), [(4, "a 2, reload 5, new 7, break 9"), (9.5, "a 2, break 9, reload 11, new 13")]
+)
 def test_a_vehicle_on_its_way_home_or_at_home_may_reload_after_its_break(at, day):
     van = {"count": 1, "capacity": 1, "max_trips": 2, "reload_time": 1, "breaks": [Break((9, 9), 2)]}
-    assert timetable(line({"a": 2, "new": 1}, **van), Route([0]), at=at) == {"1": day}
+    assert timetable(line({"a": 2, "new": 1}, **van), Route([0], starts=[2], breaks=[9]), at=at) == {"1": day}
 
 
 @pytest.mark.parametrize("van", [{}, {"returns": False}])
@@ -105,7 +108,7 @@ def test_a_shipment_aboard_is_delivered_by_its_vehicle_which_cannot_be_withdrawn
     ends = {"from": (2, {"demand": 0}), "to": (-4, {"demand": 0}), "other": (-4, {"demand": 0})}
     day = line(ends, [Shipment("from", "to", amount=1, prize=0)])
     assert timetable(day, Route([0, 1]), Route([2]), at=2.5) == {"1": "from 2, to 9", "2": "other 4"}
-    with pytest.raises(NoPlanError, match="route 1 cannot be withdrawn .* shipment from 'from' to 'to'"):
+    with pytest.raises(NoPlanError, match=r"route 1 cannot be withdrawn .* shipment from 'from' to 'to'"):
         timetable(day, Route([0, 1]), Route([2]), at=2.5, withdraw=[1])
 
 
@@ -135,6 +138,13 @@ def test_a_vehicle_that_left_for_a_cancelled_order_has_still_left():
     assert timetable(now, Route([0, 1]), planned_for=before, at=0.5) == {"1": "b 4", "2": "new 4.5"}
 
 
+def test_an_optional_order_that_the_locks_keep_out_is_not_said_to_be_cheap():
+    day = line({"a": 2, "new": (1, {"prize": 50})}, capacity=5, count=1)
+    result = replan(day, Solution([Route([0])]), at=1, method=enumeration)
+    assert result.objective == 54
+    assert result.left_out[1].startswith(("it fits no vehicle", "no room was found"))
+
+
 def test_with_no_room_for_a_new_order_the_partial_plan_keeps_the_past():
     day = line({"a": 2, "b": 4, "new": (-3, {"windows": [(0, 9)]}), "other": (3, {"windows": [(0, 9)]})}, capacity=2)
     with pytest.raises(NoPlanError) as failure:
@@ -162,7 +172,7 @@ def test_a_past_that_breaks_a_rule_is_named():
 
 def test_rules_of_the_users_own_are_refused_by_name():
     rule = route_rule(visit=lambda *_: 0.0, join=lambda *_: 0.0, cost=lambda *_: 0.0)
-    with pytest.raises(UnsupportedRuleError, match="locking the beginnings of routes cannot honour .*own"):
+    with pytest.raises(UnsupportedRuleError, match=r"locking the beginnings of routes cannot honour .*own"):
         timetable(attrs.evolve(line({"a": 2}), own_rules=[rule]), Route([0]), at=1)
     picky = iterate(reinsert(), require=lambda *_: True, stop=iterations(1))
     with pytest.raises(UnsupportedRuleError, match="penalty or require"):

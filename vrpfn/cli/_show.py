@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from collections.abc import Mapping
 
 from rich.cells import cell_len
 
@@ -21,17 +22,23 @@ _LEAST_ROOM = 24  # columns for the customers; with fewer, they go under their r
 _TEXTS = {"Vehicle", "Depot", "Region"}
 
 
-def show_routes(instance: Instance, solution: Solution, evaluation: Evaluation, *, clock: bool) -> None:
+def show_routes(
+    instance: Instance,
+    solution: Solution,
+    evaluation: Evaluation,
+    *,
+    clock: bool,
+    left_out: Mapping[int, str] | None = None,
+) -> None:
     """A terminal gets a table that fits it, cut short if it is long. A pipe or a file gets it all, a line a route."""
     if solution.routes:
         _show_table(instance, solution, evaluation, clock)
     if evaluation.left_out:
         with told_by_clock(clock):
-            _show_left_out(instance, solution, evaluation)
+            _show_left_out(instance, evaluation, left_out or reasons(instance, solution))
 
 
-def _show_left_out(instance: Instance, solution: Solution, evaluation: Evaluation) -> None:
-    why = reasons(instance, solution)
+def _show_left_out(instance: Instance, evaluation: Evaluation, why: Mapping[int, str]) -> None:
     shown = evaluation.left_out[: _MOST_LEFT_OUT if is_terminal(sys.stdout) else None]
     price = f", at a cost of {number(evaluation.forfeited)}" if evaluation.forfeited else ""
     say(f"Left out: {counted(len(evaluation.left_out), 'customer')}{price}")

@@ -86,7 +86,9 @@ def search_and_report(
                 ending = Status.TERMINATED if received[0] == signal.SIGTERM else Status.INTERRUPTED
             result = run.result(interrupted=ending is not None)
             proof = {"lower_bound": result.lower_bound, "optimal": result.optimal}
-            outputs.write(instance, result.solution, **proof, clock=clock, replay=result.replay)
+            outputs.write(
+                instance, result.solution, **proof, clock=clock, replay=result.replay, left_out=result.left_out
+            )
     except NoPlanError as failure:
         note(f"{ending.name.lower()} before a feasible plan was found" if ending else f"error: {failure}")
         if failure.partial is not None:
@@ -127,7 +129,7 @@ def _show(result: Result, *, quiet: bool, clock: bool) -> None:
     if quiet:
         say(headline(result))
         return
-    show_routes(result.instance, result.solution, result.evaluation, clock=clock)
+    show_routes(result.instance, result.solution, result.evaluation, clock=clock, left_out=result.left_out)
     ending = f"; all done by {clock_time(result.evaluation.makespan)}" if clock and result.solution.routes else ""
     effort = f"{result.method}: {counted(result.iterations, 'iteration')} in {result.seconds:.1f} s"
     say(f"{result.instance.name or 'plan'}: {headline(result)}{ending}", effort)

@@ -153,11 +153,12 @@ def write_solution(
     optimal: bool | None = None,
     clock: bool = False,
     replay: Mapping[str, Any] | None = None,
+    left_out: Mapping[int, str] | None = None,
 ) -> None:
     """Save a plan as `.json`, `.sol`, `.csv`, `.xlsx`, `.html` or `.geojson`. One that breaks a rule is marked so.
 
     With `clock`, times are taken as hours, and the tables show them by the clock as well. JSON keeps a result's
-    `replay`.
+    `replay`. A result's `left_out` gives the reasons, which are otherwise worked out from the plan.
 
     >>> import tempfile
     >>> from vrpfn import Route
@@ -168,7 +169,7 @@ def write_solution(
     ['Route #1: 2 1', 'Cost: 20']
     """
     with told_by_clock(clock):
-        report = Report(instance, solution, evaluate(instance, solution), lower_bound, optimal, clock, replay)
+        report = Report(instance, solution, evaluate(instance, solution), lower_bound, optimal, clock, replay, left_out)
     with located(f"cannot write {os.fspath(path)}"):
         data = _WRITERS[_suffix(path)](report)
     write_bytes(path, data)

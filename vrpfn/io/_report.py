@@ -32,6 +32,7 @@ class Report:
     optimal: bool | None
     clock: bool  # whether times are hours, to be shown by the clock too
     replay: Mapping[str, Any] | None = None
+    why: Mapping[int, str] | None = None  # optional customers are left out, if the caller knows
 
     @cached_property
     def labels(self) -> list[str]:
@@ -60,7 +61,7 @@ class Report:
     def left_out(self) -> dict[int, str]:
         """Every customer that is not served, with the reason."""
         with told_by_clock(self.clock):
-            why = reasons(self.instance, self.solution) if self.evaluation.left_out else {}
+            why = self.why or (reasons(self.instance, self.solution) if self.evaluation.left_out else {})
         optional = {at: why.get(at, "optional") for at in self.evaluation.left_out}
         return dict.fromkeys(self.unserved, "must be served, but is not in the plan") | optional
 

@@ -5,12 +5,12 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
 from vrpfn.io import _limits as limits
-from vrpfn.io._sheet import Cell, Formula, Output, Row, Sheet, is_blank, text_of
+from vrpfn.io._sheet import Cell, Formula, Row, Sheet, is_blank, text_of
 from vrpfn.model import InputError
 
 _MERGED = re.compile(rb"""mergeCell\s++ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
@@ -127,32 +127,6 @@ def _cell(cell: Any, source: Any, stale: bool) -> Cell:
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}" + (f":{text_of(seconds):0>2}" if seconds else "")
     shows_only_the_day = isinstance(value, datetime.date) and "h" not in (cell.number_format or "").lower()
     return str(value).removesuffix(" 00:00:00") if shows_only_the_day else str(value)
-
-
-def render(sheets: Mapping[str, Sequence[Sequence[Output]]]) -> bytes:
-    """A workbook from each sheet's rows, the first of which is its header."""
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for number, row in enumerate(rows, 1):
-            for column, value in enumerate(row, 1):
-                if isinstance(value, str) and value:
-                    check_text(value)
-                    sheet.cell(number, column, value).data_type = "s"  # never a formula or an error code
-                elif value not in (None, ""):
-                    sheet.cell(number, column, value)
-        for head, values in zip(sheet[1], zip(*rows, strict=True), strict=True):
-            head.font = Font(bold=True)
-            widest = max(len(value) if isinstance(value, str) else 9 for value in values)
-            sheet.column_dimensions[head.column_letter].width = min(widest, 60) + 2
-        sheet.freeze_panes = "A2"
-    data = io.BytesIO()
-    book.save(data)
-    return data.getvalue()
 
 
 def check_text(text: str) -> None:

@@ -21,6 +21,7 @@ from vrpfn.solver import Result
 from vrpfn.solver._choose import Choice, Factory, Options, Search, check_parameters
 from vrpfn.solver._diagnose import diagnose
 from vrpfn.solver._explain import explain
+from vrpfn.solver._left_out import reasons
 from vrpfn.solver._replay import ReplayLike
 from vrpfn.solver._run import Run
 from vrpfn.solver._solve import finish, prepare
@@ -93,6 +94,15 @@ def _matched(instance: Instance, old: Instance, plan: Solution) -> tuple[Solutio
     return Solution(routes), cancelled
 
 
+@attrs.frozen(kw_only=True, repr=False)
+class _Replanned(Result):
+    _why: dict[int, str] = attrs.field(eq=False)
+
+    @property
+    def left_out(self) -> dict[int, str]:  # type: ignore[override]
+        return self._why
+
+
 class Replanning(Run):
     """A run whose method sees only the remainder of the day. Even its partial plan keeps the past."""
 
@@ -116,13 +126,24 @@ class Replanning(Run):
         self.start = start  # for the record of a replay; it need not hold the locks, so it is never the answer
         self.latest = whole_state(self._rest, self._attempt)
 
+    def result(self, *, interrupted: bool = False) -> Result:
+        """What keeps a customer out may be the locks, so the reasons are those of the remainder."""
+        result, rest = super().result(interrupted=interrupted), self._rest
+        if not result.evaluation.left_out:
+            return result
+        why = {
+            rest.jobs[job].customer: text for job, text in reasons(rest.instance, cut(rest, result.solution)).items()
+        }
+        why = {at: why.get(at) or result.left_out[at] for at in result.evaluation.left_out}
+        return _Replanned(**attrs.asdict(result, recurse=False), why=why)
+
     def _whole_states(self, instance: Instance, _: Solution | None) -> Iterator[State]:
         rest = self._rest
         with off_the_clock():
             cut_short = any(lock.withdrawn and lock.route.customers[lock.visits :] for lock in rest.locks)
             carry_on = None if cut_short else State.of(instance, self._old)
-            if not (carry_on and carry_on.feasible) and (reasons := diagnose(rest.instance)):
-                raise NoPlanError(tuple(f"from {moment(rest.at)} on, {reason}" for reason in reasons))
+            if not (carry_on and carry_on.feasible) and (causes := diagnose(rest.instance)):
+                raise NoPlanError(tuple(f"from {moment(rest.at)} on, {cause}" for cause in causes))
         yield from follow(rest, self._attempts, self._attempt, carry_on if carry_on and carry_on.feasible else None)
 
     def _attempts(self, remainder: Instance, start: Solution) -> Iterator[State]:
