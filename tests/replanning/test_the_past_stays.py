@@ -122,6 +122,19 @@ def test_carrying_on_is_a_plan_for_the_rest_of_the_day(morning):
     check_day(instance, plan, state.best, at, [])
 
 
+@settings(max_examples=60)
+@given(mornings())
+def test_the_rest_of_the_day_is_priced_as_the_whole_day_is_but_for_a_constant(morning):
+    instance, old, at, _ = morning
+    rest, dice = remainder_of(instance, old, at, []), random.Random(at)
+    assume(instance.objective == "cost" and rest.jobs and all(standing.anchored for standing in rest.active))
+    plan = cut(rest, old)
+    past = whole_state(rest, plan).objective - evaluate(rest.instance, plan).objective
+    for other in (shaken(dice, rest.instance, plan) for _ in range(20)):
+        if (report := evaluate(rest.instance, other)).feasible:
+            assert whole_state(rest, other).objective == pytest.approx(past + report.objective)
+
+
 @settings(max_examples=150)
 @given(mornings())
 def test_every_plan_for_the_rest_of_the_day_keeps_the_past_and_the_goods_aboard(morning):

@@ -16,7 +16,7 @@ from vrpfn.replanning._standing import Standing
 class Job(NamedTuple):
     """What is left of a customer. An *anchor* instead stands for the locked visits of a vehicle's present trip."""
 
-    customer: int  # for an anchor, the last of them
+    customer: int  # for an anchor, the last of them, or below zero the depot at which its vehicle reloads
     record: Customer
     owner: Standing | None = None  # who must do it, on the first trip
     barred: tuple[Standing, ...] = ()  # who must not
@@ -31,7 +31,7 @@ class _Part(NamedTuple):
 
 
 def jobs_left(instance: Instance, standings: Sequence[Standing], at: float) -> Iterator[Job]:
-    yield from (_anchor(instance, standing) for standing in standings if standing.on_trip)
+    yield from (_anchor(instance, standing) for standing in standings if standing.anchored)
     parts = defaultdict(list)
     for standing in standings:
         for position in (*range(standing.lock.visits), *_committed(instance, standing, at)):
@@ -103,6 +103,16 @@ def _anchor(instance: Instance, standing: Standing) -> Job:
 
     Its demand is the room that the locked visits need at their fullest, and its pickup is what they collect.
     """
+    name = f"the locked visits of route {standing.route.label}"
+    moment = [(standing.begins, standing.begins)]
+    if standing.reload:
+        depot = instance.depots[standing.depot]
+        return Job(
+            standing.depot - len(instance.depots),
+            Customer(name, depot.x, depot.y, windows=moment),
+            standing,
+            anchor=True,
+        )
     report, kept, first = standing.report, standing.lock.visits, standing.trip.start
     customers = standing.route.customers
     undelivered = np.zeros(instance.deliveries.shape[1])
@@ -115,13 +125,13 @@ def _anchor(instance: Instance, standing: Standing) -> Job:
     loads = np.array([report.trip_loads[len(standing.reloads)], *report.aboard[first:kept]]) - undelivered
     place = instance.customers[customers[kept - 1]]
     record = Customer(
-        f"the locked visits of route {standing.route.label}",
+        name,
         place.x,
         place.y,
         demand=_load(instance, loads.max(axis=0)),
         pickup=_load(instance, loads[-1]),
         service_time=max(standing.ready - standing.begins, 0.0),
-        windows=[(standing.begins, standing.begins)],
+        windows=moment,
     )
     return Job(customers[kept - 1], record, standing, anchor=True)
 

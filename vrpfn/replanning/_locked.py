@@ -8,7 +8,6 @@ from typing import Any, ClassVar, overload
 
 import attrs
 
-from vrpfn.evaluation import schedule
 from vrpfn.methods import Method
 from vrpfn.model import InputError, Instance, Key, Solution, StepError, UnsupportedRuleError
 from vrpfn.model import _fields as fields
@@ -126,7 +125,7 @@ def _refusals_explained(rest: Remainder) -> Iterator[None]:
 def whole_state(rest: Remainder, plan: Solution) -> State:
     """It is feasible only if the evaluator accepts both the remainder, which holds the locks, and the whole day."""
     check_references(rest.instance, plan)
-    timed = schedule(rest.instance, plan)
+    timed = rest.timed(plan)
     part = State.of(rest.instance, timed)
     whole = State.of(rest.whole, joined(rest, timed))
     return whole if part.feasible else attrs.evolve(whole, feasible=False, tie=part._tie)

@@ -1,11 +1,12 @@
 """The rest of a day as an instance of its own, so that no search needs to know of locks.
 
-Each vehicle that can go on is a type of its own. Skills bind work to it, or keep work from it. On a trip, it must
-first serve its anchor, which lies no way from its depot and takes until the vehicle is free.
+Each vehicle that can go on is a type of its own. Skills bind work to it, or keep work from it. If it is sure to
+go on, it must first serve its anchor, which lies no way from its depot and takes until the vehicle is free.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -43,6 +44,22 @@ class Remainder:
         if len(self.jobs) > _MOST_JOBS:
             raise InputError(f"{_SCOPE.part} takes at most {_MOST_JOBS:,} unlocked customers, not {len(self.jobs):,}")
         self.instance = self._derived()
+
+    def timed(self, plan: Solution) -> Solution:
+        """A plan for the remainder, with its times. A vehicle that is called out from home saves no pay by waiting."""
+        first = len(self.whole.vehicle_types)
+        homeward = {first + at for at, standing in enumerate(self.active) if not standing.anchored}
+        if recalled := [route for route in plan.routes if route.vehicle_type in homeward]:
+            others = [route for route in plan.routes if route.vehicle_type not in homeward]
+            plan = Solution([*others, *schedule(self._hurried, Solution(recalled)).routes])
+        return schedule(self.instance, plan)
+
+    @cached_property
+    def _hurried(self) -> Instance:
+        """Under makespan, the evaluator finds the earliest times."""
+        customers = [attrs.evolve(customer, prize=None) for customer in self.instance.customers]
+        shipments = [attrs.evolve(shipment, prize=None) for shipment in self.instance.shipments]
+        return attrs.evolve(self.instance, customers=customers, shipments=shipments, objective="makespan")
 
     def _derived(self) -> Instance:
         whole = self.whole
@@ -101,7 +118,7 @@ class Remainder:
     def _roads(self) -> dict[str, Any]:
         whole, depots = self.whole, len(self.whole.depots)
         places = [*range(depots), *(depots + job.customer for job in self.jobs)]
-        anchors = [(job.owner.route.depot, depots + at) for at, job in enumerate(self.jobs) if job.anchor and job.owner]
+        anchors = [(job.owner.depot, depots + at) for at, job in enumerate(self.jobs) if job.anchor and job.owner]
 
         def shortened(matrix: Floats) -> Floats:
             for arc in anchors:

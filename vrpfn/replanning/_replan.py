@@ -99,7 +99,7 @@ class _Replanned(Result):
     _why: dict[int, str] = attrs.field(eq=False)
 
     @property
-    def left_out(self) -> dict[int, str]:  # type: ignore[override]
+    def left_out(self) -> dict[int, str]:
         return self._why
 
 
@@ -154,11 +154,11 @@ class Replanning(Run):
     def _failure(self, latest: State, bound: float | None) -> NoPlanError:
         rest = self._rest
         if evaluate(rest.instance, self._attempt).feasible:
-            whole = joined(rest, schedule(rest.instance, self._attempt))
+            whole = joined(rest, rest.timed(self._attempt))
             faults = evaluate(self.instance, whole).violations
             return NoPlanError(tuple(f"with the visits that cannot change, {fault}" for fault in faults))
         error = explain(rest.instance, [self._attempt], proved=False)
-        kept = joined(rest, schedule(rest.instance, error.partial or Solution()))
+        kept = joined(rest, rest.timed(error.partial or Solution()))
         faults = evaluate(self.instance, kept).violations
         sound = bool(kept.routes) and all(fault.rule in (Rule.UNSERVED, Rule.AMOUNT) for fault in faults)
         return NoPlanError(error.reasons, partial=kept if sound else None)

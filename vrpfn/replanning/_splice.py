@@ -18,7 +18,8 @@ from vrpfn.replanning._standing import Standing
 
 def cut(rest: Remainder, plan: Solution) -> Solution:
     """The plan as a start for the remainder: with no times, and without the visits that the locks rule out."""
-    jobs = {(job.customer, job.owner, job.anchor): position for position, job in enumerate(rest.jobs)}
+    jobs = {(job.customer, job.owner): position for position, job in enumerate(rest.jobs) if not job.anchor}
+    anchors = {job.owner: position for position, job in enumerate(rest.jobs) if job.anchor}
     owners = _owners(rest, plan)
     unmatched = [standing for standing in rest.active if standing not in owners]
     spare = [math.inf if kind.count is None else kind.count for kind in rest.instance.vehicle_types]
@@ -28,16 +29,18 @@ def cut(rest: Remainder, plan: Solution) -> Solution:
             continue
         kept = standing.lock.visits if standing else 0
         found = {
-            position: jobs.get((customer, standing, False), jobs.get((customer, None, False)))
+            position: jobs.get((customer, standing), jobs.get((customer, None)))
             for position, customer in enumerate(route.customers)
             if position >= kept
         }
-        if standing and standing.on_trip:
-            found = {kept - 1: jobs[standing.done[-1], standing, True]} | found
+        if standing in anchors:
+            found = {kept - 1: anchors[standing]} | found
+        if standing and standing.reload:
+            route = attrs.evolve(route, reloads=[reload for reload in route.reloads if reload.position > kept])
         chosen = {position: job for position, job in found.items() if job is not None}
         part = keeping(attrs.evolve(route, amounts=amounts_of(rest.whole, route)), chosen)
         kind = len(rest.whole.vehicle_types) + rest.active.index(standing) if standing else route.vehicle_type
-        depot = standing.reload.depot if standing and standing.reload else route.depot
+        depot = standing.depot if standing else route.depot
         spare[kind] -= 1
         if spare[kind] >= 0 or standing:
             routes.append(attrs.evolve(part, customers=chosen.values(), vehicle_type=kind, depot=depot))

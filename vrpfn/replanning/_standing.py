@@ -40,6 +40,15 @@ class Standing:
     def on_trip(self) -> bool:
         return self.reload is None and not self.finished
 
+    @property
+    def anchored(self) -> bool:
+        """Whether it is sure to go on. One that has set out for home may stay there."""
+        return bool(self.trip) and not self.finished
+
+    @property
+    def depot(self) -> int:
+        return self.route.depot if self.reload is None else self.reload.depot
+
 
 def standing_of(instance: Instance, lock: Lock, at: float) -> Standing:
     """For a lock with visits, whose route has its times."""
@@ -63,9 +72,9 @@ def standing_of(instance: Instance, lock: Lock, at: float) -> Standing:
     if kept < len(route.customers):  # it has set out for a reload, which keeps its time
         reload = report.reloads[len(reloads)]
         ready, breaks = _after_breaks(kind, report, max((reload.start or 0.0) + kind.reload_time, at), 0.0)
-        return attrs.evolve(
-            standing, reload=reload, trip=trips[len(reloads) + 1], begins=ready, ready=ready, breaks=breaks
-        )
+        trip = trips[len(reloads) + 1]
+        begins = max(ready, trip_leaves(instance, route, reload, trip.stop))
+        return attrs.evolve(standing, reload=reload, trip=trip, begins=begins, ready=ready, breaks=breaks)
     return _homeward(instance, standing, at)
 
 
@@ -113,7 +122,7 @@ def _latest_finish(instance: Instance, standing: Standing) -> float:
 
 
 def vehicle_of(instance: Instance, standing: Standing) -> VehicleType:
-    """A type of one vehicle, with what is left of its limits. On a trip, it will spend one stop on its anchor."""
+    """A type of one vehicle, with what is left of its limits. Its anchor takes one stop."""
     route, reload, kept = standing.route, standing.reload, standing.lock.visits
     kind = instance.vehicle_types[route.vehicle_type]
     ids = [depot.id for depot in instance.depots]
@@ -121,21 +130,21 @@ def vehicle_of(instance: Instance, standing: Standing) -> VehicleType:
     passed = stops_of(instance, attrs.evolve(route, reloads=[*standing.reloads, *filter(None, [reload])]))
     arcs = pairwise(passed[: 1 + kept + reloads])
     driven = sum(instance.distance(a, b, vehicle_type=route.vehicle_type) for a, b in arcs)
-    depot = route.depot if reload is None else reload.depot
+    depot = standing.depot
     end = instance.end_of(route.vehicle_type, route.depot)
     worked = standing.begins - standing.report.departure
     wages = kind.time_cost * worked + kind.overtime_cost * max(worked - kind.overtime_after, 0.0)
     return attrs.evolve(
         kind,
         count=1,
-        fixed_cost=0.0 if standing.trip else max(wages - standing.report.wages, 0.0),  # for being called out again
+        fixed_cost=0.0 if standing.anchored else max(wages - standing.report.wages, 0.0),  # for being called out again
         depot=ids[depot],
         end_depot=None if end is None or end == depot else ids[end],
         shift=(standing.begins, max(_latest_finish(instance, standing), standing.begins)),
         max_duration=math.inf,
         overtime_after=max(kind.overtime_after - worked, 0.0),
         max_distance=max(kind.max_distance - driven, 0.0),
-        max_stops=None if kind.max_stops is None else max(kind.max_stops - kept, 0) + standing.on_trip,
+        max_stops=None if kind.max_stops is None else max(kind.max_stops - kept, 0) + standing.anchored,
         max_trips=max(kind.max_trips - reloads, 1),
         reload_depots=[ids[at] for at in instance.reload_depots_of(route.vehicle_type, route.depot)] or None,
         breaks=[_from(rest, standing.ready) for at, rest in enumerate(kind.breaks) if at not in standing.breaks],
