@@ -76,7 +76,6 @@ def search_and_report(
     run = _prepared(instance, request, make_run)
     if request.start and run.start is not None and not run.latest.feasible and not outputs.quiet:
         for fault in evaluate(instance, run.start).violations[:1]:
-            for fault in evaluate(instance, run.start).violations[:1]:
             note(f"note: the plan in {request.start} is not feasible: {fault}")
     result, ending = None, None
     try:
