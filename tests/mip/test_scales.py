@@ -8,11 +8,11 @@ import pytest
 from attrs import evolve
 from toolz import last
 
-from vrpfn import Instance, Key, VehicleType, evaluate, read
+from vrpfn import Instance, Key, Solution, VehicleType, evaluate, read
 from vrpfn.bounds import lower_bound, proves
-from vrpfn.generate import mixed
-from vrpfn.methods import exact
-from vrpfn.mip import enumerate_routes, solve_flow, solve_partition
+from vrpfn.generate import minmax_windows, mixed
+from vrpfn.methods import exact, stepwise_mip
+from vrpfn.mip import append, enumerate_routes, priority_order, solve_flow, solve_partition
 from vrpfn.model import Break
 from vrpfn.search import iterations
 from vrpfn.testing import enumerated_optimum
@@ -209,3 +209,13 @@ def test_times_that_the_solver_cannot_resolve_prove_nothing_and_say_so(caplog):
     assert end.lower_bound <= optimum_of(instance)
     assert not end.finished
     assert "too wide a range" in caplog.text
+
+
+@pytest.mark.parametrize("change", [{"shift": 2e12}, {"time": 1e9, "load": 1e9}, {"time": 1e-4, "load": 1e-2}])
+def test_the_stepwise_mip_beats_appending_on_any_clock(change):
+    plain = minmax_windows(Key(1), 5, fleet=(1, 0, 1, 1))
+    instance = changed(evolve(plain, durations=plain.duration_matrix()), **change)
+    appended = evaluate(instance, append(instance, Solution(), priority_order(instance, Solution())))
+    end = last(stepwise_mip(Key(1), instance, stop=iterations(2), step_size=2, mend=False))
+    assert end.feasible
+    assert end.objective < appended.objective - change.get("time", 1)
