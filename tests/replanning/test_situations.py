@@ -138,6 +138,14 @@ def test_a_vehicle_that_left_for_a_cancelled_order_has_still_left():
     assert timetable(now, Route([0, 1]), planned_for=before, at=0.5) == {"1": "b 4", "2": "new 4.5"}
 
 
+def test_a_road_that_has_closed_since_the_morning_is_avoided():
+    day = line({"a": 2, "b": 4, "c": 6})
+    roads = day.distance_matrix().tolist()
+    roads[1][2] = None
+    old = Route([0, 1, 2], starts=[2, 5, 8])
+    assert timetable(attrs.evolve(day, distances=roads), old, at=2.5) == {"1": "a 2, c 7, b 10"}
+
+
 def test_an_optional_order_that_the_locks_keep_out_is_not_said_to_be_cheap():
     day = line({"a": 2, "new": (1, {"prize": 50})}, capacity=5, count=1)
     result = replan(day, Solution([Route([0])]), at=1, method=enumeration)

@@ -15,6 +15,14 @@ from vrpfn.model._tolerance import exceeds
 from vrpfn.solver._table import labels_of
 
 
+def _all_visits(lock: "Lock") -> int:
+    return len(getattr(lock.route, "customers", ()))
+
+
+def _visits(value: int) -> int:
+    return fields.whole(value, "visits")
+
+
 @attrs.frozen
 class Lock:
     """The first `visits` of a route, by default all, keep their vehicle, order and times. The rest is a first guess.
@@ -27,14 +35,14 @@ class Lock:
     """
 
     route: Route
-    visits: int = attrs.Factory(lambda self: len(getattr(self.route, "customers", ())), takes_self=True)
+    visits: int = attrs.field(default=attrs.Factory(_all_visits, takes_self=True), converter=_visits)
     loaded: bool = attrs.field(default=False, kw_only=True)
     withdrawn: bool = attrs.field(default=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.route, Route):
             raise InputError(f"a lock needs a Route, not {self.route!r:.40}")
-        if fields.whole(self.visits, "visits") > len(self.route.customers):
+        if self.visits > len(self.route.customers):
             raise InputError(f"a lock keeps {self.visits} visits of a route that has {len(self.route.customers)}")
 
 
@@ -74,15 +82,20 @@ def locks_after_cancelling(
                     "instance has no such customer; only orders that have not started can be cancelled"
                 )
     remaining = [_without_cancelled(route, size, label) for route, label in zip(plan.routes, labels, strict=True)]
-    timed = iter(schedule(instance, Solution(remaining)).routes)
     locks = []
-    for position, (old, route) in enumerate(zip(plan.routes, remaining, strict=True)):
-        route = next(timed) if route.customers else route
+    for position, (old, route) in enumerate(zip(plan.routes, with_times(instance, remaining), strict=True)):
         stopped = route.label in withdrawn
         visits = _visits_kept(instance, old, route, at, stopped, departures.get(position)) if route.customers else 0
         loaded = visits > 0 and bool((instance.capacities[route.vehicle_type] < math.inf).any())
         locks.append(Lock(route, visits, loaded=loaded, withdrawn=stopped))
     return tuple(locks)
+
+
+def with_times(instance: Instance, routes: Sequence[Route]) -> list[Route]:
+    """Unlike `schedule`, it keeps empty routes, and the stated times of one that meets a road closed since."""
+    timed = iter(schedule(instance, Solution(routes)).routes)
+    pairs = ((route, next(timed) if route.customers else route) for route in routes)
+    return [new if new.starts else old for old, new in pairs]
 
 
 def visits_begun(instance: Instance, route: Route, report: RouteReport, at: float) -> int:

@@ -20,7 +20,7 @@ from vrpfn.model._metrics import measure_many
 from vrpfn.model._tolerance import exceeds
 from vrpfn.replanning._aboard import aboard_rule
 from vrpfn.replanning._jobs import Job, jobs_left
-from vrpfn.replanning._locks import Lock
+from vrpfn.replanning._locks import Lock, with_times
 from vrpfn.replanning._standing import Standing, standing_of, vehicle_of
 from vrpfn.rules import CLASSIC, Scope
 
@@ -154,11 +154,10 @@ def _timed(instance: Instance, locks: Iterable[Lock]) -> list[Lock]:
     """Each with its times and a label."""
     given = fields.records(Lock)(locks, "locks")
     calls = Counter(customer for lock in given for customer in lock.route.customers[: lock.visits])
-    routes = iter(schedule(instance, Solution(lock.route for lock in given)).routes)
+    timed = with_times(instance, [lock.route for lock in given])
     for customer, count in calls.most_common(1):
         if count > 1 and not instance.split_service:
             raise InputError(f"customer {instance.customers[customer].id!r} is locked {count} times")
-    timed = [next(routes) if lock.route.customers else lock.route for lock in given]
     labels = [route.label or str(number) for number, route in enumerate(timed, 1)]
     if len(set(labels)) < len(labels):
         labels = [str(number) for number in range(1, len(timed) + 1)]
