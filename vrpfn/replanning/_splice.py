@@ -49,14 +49,19 @@ def cut(rest: Remainder, plan: Solution) -> Solution:
 
 def _owners(rest: Remainder, plan: Solution) -> list[Standing | None]:
     """For each route, the locked vehicle whose visits it begins with."""
-    waiting, owners = list(rest.standings), []
-    for route in plan.routes:
-        alike = (s for s in waiting if (s.route.vehicle_type, s.route.depot) == (route.vehicle_type, route.depot))
-        matches = [s for s in alike if route.customers[: s.lock.visits] == s.done]
-        owner = max(matches, key=lambda s: (s.route == route, s.lock.visits), default=None)
-        owners.append(owner)
-        waiting = [standing for standing in waiting if standing is not owner]
-    return owners
+    owners: dict[int, Standing] = {}
+    for standing in sorted(rest.standings, key=lambda standing: -standing.lock.visits):
+        own = standing.route
+        matches = [
+            at
+            for at, route in enumerate(plan.routes)
+            if (route.vehicle_type, route.depot) == (own.vehicle_type, own.depot)
+            and route.customers[: standing.lock.visits] == standing.done
+            and at not in owners
+        ]
+        if matches:  # there are several only where customers are shared
+            owners[next((at for at in matches if plan.routes[at] == own), matches[0])] = standing
+    return [owners.get(at) for at in range(len(plan.routes))]
 
 
 def _with_whole_demands(rest: Remainder, routes: list[Route]) -> Iterator[Route]:
