@@ -82,7 +82,7 @@ def _from_valhalla(document: dict[str, Any]) -> dict[str, Any]:
             point and {"location": [_inside(point, "lon"), _inside(point, "lat")]}
             for point in fields.items(points, theirs)
         ]
-    return found | {"units": document.get("units", "kilometres")}
+    return found | {"units": document.get("units") or "kilometres"}
 
 
 def _without_noise(rows: list[Any], slack: float, name: str) -> list[Any]:

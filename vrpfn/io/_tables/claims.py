@@ -19,7 +19,7 @@ from vrpfn.io._tables.columns import (
     folded,
     ignore_option,
 )
-from vrpfn.io._tables.titles import Title, ideas_of, title_of
+from vrpfn.io._tables.titles import Title, title_of
 from vrpfn.io._tables.vocabularies import LOADS, REPEATED
 from vrpfn.io._times import PER_HOUR
 from vrpfn.io._units import CURRENCIES, KILOMETRES, spelling
@@ -128,6 +128,8 @@ def _is_likely(meaning: Meaning, column: Column) -> bool:
         return _is_a_load(column, title)
     if meaning.rank != CUED:
         return True
+    if meaning.field == "is_depot":
+        return "depot" in title.words
     if meaning.field in _MOMENTS:  # `Customer from` may hold a year
         return column.is_mostly(shapes.CLOCK) or _SURELY_A_TIME.search("".join(title.words)) is not None
     # `Length` may be a parcel's, and `Lunch` a time of day.
@@ -146,4 +148,4 @@ def _is_a_load(column: Column, title: Title) -> bool:
         return False
     if title.ideas == {"max"} and not title.unit:
         return "capacity" in title.words
-    return "id" not in title.ideas or ideas_of(title.words[:1]) == {"id"}
+    return not title.is_of_an_id

@@ -19,7 +19,7 @@ from vrpfn.model import _fields as fields
 # How sure a title makes a field: said by the user, its own name, a clear synonym, a vague one, or only like words.
 CHOSEN, OWN, CLEAR, VAGUE, CUED = -1, 0, 1, 2, 100
 _SAMPLE = 200  # distinct cells by which a column is judged
-_NO_QUANTITY = {"contact", "record", "money", "cost", "lat", "lon", "x", "y", "priority", "rating", "floor"}
+_NO_QUANTITY = {"contact", "record", "money", "cost", "lat", "lon", "x", "y", "priority", "floor", "sequence"}
 _TIMED = (shapes.TIME, shapes.RANGE, shapes.HOLDS_RANGE)
 
 
@@ -54,10 +54,10 @@ class Column:
         title = title_of(self.title)
         if title.ideas & _NO_QUANTITY or title.any_unit in CURRENCIES or self.values <= {"0"}:
             return False
-        if "id" in title.ideas and "of" not in title.words:
+        if title.is_of_an_id:
             return False
-        counts_rows = len(self.texts) > 2 and self.texts[1:] == [str(at) for at in range(1, len(self.texts))]
-        counts_rows |= len(self.texts) > 2 and self.texts == [str(at + 1) for at in range(len(self.texts))]
+        numbers = [[str(at + start) for at in range(len(self.texts))] for start in (0, 1)]
+        counts_rows = (self.at == 0 or len(self.texts) > 5) and self.texts in numbers
         priced = any(sign in text for text in self.sample for sign in "€$£¥")
         return self.is_mostly(shapes.NUMBER) and not (counts_rows or priced or self.is_mostly(shapes.CODE))
 

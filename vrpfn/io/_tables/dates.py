@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from vrpfn.io._messages import log
 from vrpfn.io._sheet import Cell, text_of
+from vrpfn.io._tables import shapes
 from vrpfn.io._tables.columns import Column
 from vrpfn.io._tables.table import Table, field_of
 from vrpfn.io._times import hours_of
@@ -24,7 +25,12 @@ MOMENTS = (
     "break_earliest",
     "break_latest",
 )
-_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
+_DATE = rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|(?:\d\d?[-/. ](?:\d\d?|{_MONTH})|{_MONTH} \d\d?,?)[-/. ](?:\d{{4}}|\d\d)"
+_EPOCH = datetime.datetime(1899, 12, 30)  # from which spreadsheets count days
+_SERIALS = (36_526, 73_051)  # the years 2000 to 2100 in that count
+_WEEK = 7
 _DATED = re.compile(rf"(?<![\d:])({_DATE})[t, ]+(?=\d\d?:\d\d)")
 _TIME = re.compile(
     rf"(?:(?<![\d:])(?P<date>{_DATE})[t, ]+)?(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
@@ -37,6 +43,7 @@ _TIME = re.compile(
 def to_hours(tables: Sequence[Table]) -> None:
     """Write the dated times of all tables as clock times, which go on from 24:00 on later days."""
     timed = [(table, column) for table in tables for key, column in table.columns.items() if field_of(key) in MOMENTS]
+    _spell_out_serials([(table, column) for table, column in timed if not column.unit and column.has(shapes.NUMBER)])
     dated = [(table, column) for table, column in timed if any(map(_DATED.search, column.values))]
     if not dated:
         return
@@ -51,6 +58,32 @@ def to_hours(tables: Sequence[Table]) -> None:
     log.info(f"{source}: times count from the midnight that begins {first}{zone}")
     if (last := max(days.values())) > first:
         log.warning(f"{source}: times run from {first} to {last} in one plan; one with no date is on the first day")
+
+
+def are_near(column: Column) -> bool:
+    """Whether a column's dates could be the days of one week's work, and not those of a history."""
+    texts = {match[0] for text in column.sample if (match := re.match(_DATE, text))}
+    try:
+        days = _days(texts, "").values() if texts else []
+    except InputError:
+        return False
+    return not days or (max(days) - min(days)).days <= 2 * _WEEK
+
+
+def _spell_out_serials(timed: Sequence[tuple[Table, Column]]) -> None:
+    """A date that has lost its format is a number of days, such as 45720.25."""
+    try:
+        values = {cell: table.numbers.read(cell, "") for table, column in timed for cell in {*column.cells} - {""}}
+    except InputError:
+        return
+    if not any(value % 1 for value in values.values()):
+        return
+    first, last = min(values.values()), max(values.values())
+    if _SERIALS[0] < first and last < min(first + _WEEK, _SERIALS[1]):
+        dates = {cell: str(_EPOCH + datetime.timedelta(seconds=round(days * 86_400))) for cell, days in values.items()}
+        for table, column in timed:
+            table.warn_once("serials", f"numbers such as {first} under {column.title!r} are taken as dates with times")
+            column.refill([dates.get(cell, cell) for cell in column.cells])
 
 
 def _rewrite(column: Column, days: dict[str, int], zone: float) -> None:
@@ -92,7 +125,11 @@ def _days(texts: set[str], source: str) -> dict[str, datetime.date]:
 
 
 def _date(text: str, day_first: bool) -> datetime.date:
-    first, second, third = map(int, re.split("[-/.]", text))
+    numbers = [int(number) for number in re.findall(r"\d+", text)]
+    if month := re.search(_MONTH, text):
+        numbers.insert(1, _MONTHS.index(month[0][:3]) + 1)
+        day_first = True
+    first, second, third = numbers
     if first > 99:
         return datetime.date(first, second, third)
     year = third if third > 99 else 2000 + third

@@ -216,13 +216,17 @@ def _check(dimension: _Dimension, name: str, others: list[_Dimension]) -> None:
     for load in dimension.values():
         if "capacity" not in dimension and any("capacity" in other for other in others):
             load.table.warn(f"no vehicle has a capacity in {name}, so {load.column.title!r} limits nothing")
-        if load.may_be_money and load.column.is_mostly(_CENTS) and "capacity" in dimension:
+        if load.may_be_money and "capacity" in dimension:
             _doubt_money(load.table, load.column)
 
 
 def _doubt_money(table: Table, column: Column) -> None:
-    for rival in table.unused:
-        if rival is not column and rival.is_quantity:
-            options = " or ".join(column_option("demand", title) for title in (rival.title, column.title))
-            raise InputError(f"{table.source}: {column.title!r} looks like money; choose the demand with {options}")
-    table.warn(f"{column.title!r} is the demand, but looks like money; if it is, add {ignore_option(column.title)}")
+    """`Amount` may be a price: more so with cents, and beside another column of quantities."""
+    rival = next((other for other in table.unused if other is not column and other.is_quantity), None)
+    has_cents = column.is_mostly(_CENTS)
+    if rival and has_cents:
+        options = " or ".join(column_option("demand", title) for title in (rival.title, column.title))
+        raise InputError(f"{table.source}: {column.title!r} looks like money; choose the demand with {options}")
+    if rival or has_cents:
+        option = column_option("demand", rival.title) if rival else ignore_option(column.title)
+        table.warn(f"{column.title!r} is taken as the demand; if it is money, add {option}")

@@ -138,7 +138,7 @@ def _is_distinct(column: Column, rows: list[int]) -> bool:
 
 def _names_things(column: Column) -> bool:
     title = title_of(column.title)
-    if title.words and title.words[-1] != "name" and "id" in title.ideas:
+    if title.is_of_an_id and title.words[-1] != "name":
         return not title.ideas & {"contact", "money", "load", "stop", "max"}
     things = bool(title.words) and set(title.words) <= _THINGS | _DRIVERS | {"name"}
     return things and column.is_mostly(shapes.WORDS)

@@ -31,21 +31,24 @@ ANY = re.compile(".*", re.DOTALL)
 WORDS = re.compile(r"(?!\d+ ?[ap]m$).*[^\W\d]{2}.*|[^\W\d].*", re.DOTALL)
 NUMBER = re.compile(_NUMBER)
 STARTS_WITH_DIGIT = re.compile(r"\d.*", re.DOTALL)
+HOLDS_DIGIT = re.compile(r".*\d.*", re.DOTALL)
 FLAG = re.compile("|".join(FLAGS))
 POINT = re.compile(r"[(\[]?\s*([-+]?\d+\.\d+)\s*[,; ]\s*([-+]?\d+\.\d+)\s*[)\]]?")
 DATE = re.compile(rf"{_DATE}(?: 00:00:00)?|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b\D*")
 CLOCK = re.compile(_MOMENT)
 STAMP = re.compile(rf"{_DATE}[t, ]+\d.*")
 DURATION = re.compile(_DURATION)
-LENGTH = re.compile(r"[\d.,]+ ?m")  # or minutes
+NO_VISIT = re.compile(r"[\d.,]+ ?(?:m|days?)")  # metres, or terms of payment
 TIME = re.compile(rf"{_MOMENT}|{_DURATION}|{_NUMBER}")
 RANGE = re.compile(
     rf"(?!{_DATE}(?:$|[t ][\d:.]+z?$))(?:{_TIME}{_DASH}{_TIME}?|{_DASH}{_MOMENT})(?:\s*[;,|&\na].*)?", re.DOTALL
 )
 HOLDS_RANGE = re.compile(rf".*\d\D{{0,5}}(?:{_DASH}| and )\d.*", re.DOTALL)
 HOLDS_CLOCK = re.compile(rf"(?:.*[^\d:])?{_CLOCK}(?![^\W\dz]).*|[ap]m|mornings?|afternoons?|evenings?", re.DOTALL)
-HOURS = re.compile(r"(?:[01]?\d|2[0-4])(?:[.,]?[0-5]\d)?h? ?[-\u2013] ?(?:[01]?\d|2[0-4])(?:[.,]?[0-5]\d)?h?")
-CODE = re.compile(r"[+0]\d[\d ]*|\d{5}[\d ]*|\d+(?: \d+){2,}")  # a phone number, a postcode, an account
+_HOUR = r"(?:0?[5-9]|1\d|2[0-4])(?:[.,]?[0-5]\d)?h?"  # of a working day, with no colon
+HOUR = re.compile(_HOUR)
+HOURS = re.compile(rf"{_HOUR} ?[-\u2013] ?(?:{_HOUR}|[1-4])|0[5-9][.,]?(?:00|15|30|45)")
+CODE = re.compile(r"[+0]\d[\d ]*|\d{7,}|\d{4,5}[1-9]|\d+(?: \d+){2,}")  # a phone number, a postcode, an account
 DEPOT = re.compile(r"(?:\w+ )?(?:d[eé]p[oô]t|warehouse)(?: \w)?|hub|base|yard|home|dc|distribution cent(?:re|er)")
 CUSTOMER = re.compile("customer|client|stop|delivery|job|order")
 COLLECTION = re.compile("pick[- ]?up|collect(?:ion)?|return|backhaul")

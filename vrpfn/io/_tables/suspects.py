@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from vrpfn.io._draft import Draft
-from vrpfn.io._tables import shapes
+from vrpfn.io._tables import dates, shapes
 from vrpfn.io._tables.columns import CUED, Column, column_option, ignore_option
 from vrpfn.io._tables.links import PROMISE
 from vrpfn.io._tables.table import Table, names_in
@@ -19,10 +19,18 @@ from vrpfn.model._fields import Load
 _UNSUPPORTED = ("optional", "precedence", "mincount", "reload")
 # By table, the ideas that make a rule of a column of numbers, each with the field that it is likely to be.
 _RULES = {
-    "places": {"max": "", "pickup": "pickup", "penalty": "prize", "window": "windows", "service": "service_time"},
+    "places": {"max": "", "pickup": "pickup", "penalty": "prize", "window": "windows"},
     "fleet": {"max": "", "break": "breaks", "overtime": "overtime_cost", "reload": "reload_time", "shift": "shift"},
     "shipments": {},
 }
+_NO_CAPACITY = {"km", "odometer", "axles", "height", "width", "engine", "fuel", "age"}
+_FLEET_RULES = [
+    set(ideas.split())
+    for ideas in (
+        *("cost", "hour", "trip", "stop", "range", "duration day", "stop day", "km day"),
+        *("money km", "money hour", "money day", "cost stop"),
+    )
+]
 _BOUNDS = {
     "places": ("windows", "earliest", "latest"),
     "fleet": ("shift", "shift_start", "shift_end"),
@@ -51,6 +59,10 @@ class _Doubt(NamedTuple):
 def check(tables: Mapping[str, Table], draft: Draft) -> None:
     """Refuse all such columns at once, each with the options that settle it."""
     lines, stated = [], _facts(draft)
+    if "places" in tables and "demand" in tables["places"].claims and not has_capacities(draft):
+        # A demand may be work that is done at a rate, which no capacity limits.
+        rated = any(rate < math.inf for kind in draft.vehicle_types for rate in kind.service_rates.values())
+        stated = stated._replace(lacks_capacities=not rated)
     for role, table in tables.items():
         facts = stated._replace(lacks_demands=False) if role == "depots" else stated
         others = [
@@ -129,9 +141,12 @@ def _times(column: Column, table: Table) -> _Doubt | None:
     if past or ("order" in title.words and ideas <= {"date", "time"} and (dated or column.is_mostly(shapes.CLOCK))):
         return None
     if column.is_mostly(shapes.DATE):
-        planned = kind == "places" or ideas <= {"date", "day", "days", "available", "shift"}
+        planned = ideas <= {"date", "day", "days", "available", "shift"} or (kind != "fleet" and dates.are_near(column))
         return _Doubt("holds several days, and a plan is for one") if planned and len(column.values) > 1 else None
-    hours = column.is_mostly(shapes.HOURS) and not ideas & {"id", "age", "size", "floor", "temperature"}
+    hours = column.is_mostly(shapes.HOURS) and not (title.is_of_an_id or ideas & {"age", "size", "temperature"})
+    hours |= (
+        column.is_mostly(shapes.HOUR) and bool(ideas & {"start", "end", "open", "eta"}) and not ideas & {"km", "load"}
+    )
     # A remark may mention a time; a rule is little else.
     terse = sum(map(len, column.sample)) < 30 * len(column.sample) or column.is_mostly(shapes.RANGE)
     if hours or column.is_mostly(shapes.CLOCK) or (terse and column.is_mostly(shapes.HOLDS_CLOCK)):
@@ -143,7 +158,7 @@ def _times(column: Column, table: Table) -> _Doubt | None:
         column.is_mostly(shapes.NUMBER) and (timed or "time" in ideas or "duration" in title.words)
     ):
         field = "service_time" if kind == "places" else ""
-        if field not in table.columns and not column.has(shapes.LENGTH):
+        if field not in table.columns and not column.has(shapes.NO_VISIT):
             return _Doubt("holds times", field)
     return None
 
@@ -166,6 +181,9 @@ def _state(column: Column, table: Table) -> _Doubt | None:
 
 def _names(column: Column, table: Table, facts: Facts) -> _Doubt | None:
     """Cells that name what the other table has."""
+    title = " ".join(title_of(column.title).words)
+    if column.is_mostly(shapes.FLAG) and title in (facts.needs if table.vocabulary is FLEET else facts.skills):
+        return _Doubt("is named like a skill; list skills by name in one column", "skills")
     if not column.is_mostly(shapes.WORDS) or "record" in (ideas := title_of(column.title).ideas):
         return None
     names = {name for text in column.values for name in names_in(text)}
@@ -196,8 +214,8 @@ def _loads(column: Column, table: Table, others: Sequence[Column], facts: Facts)
     if column.is_quantity or (named and column.is_mostly(shapes.STARTS_WITH_DIGIT) and "money" not in ideas):
         if facts.lacks_demands and not is_fleet:
             return _Doubt("holds quantities, and the fleet has a capacity while nobody has a demand", "demand")
-        if facts.lacks_capacities and is_fleet:
-            return _Doubt("holds quantities, and customers have demands while no vehicle has a capacity", "capacity")
+        if facts.lacks_capacities and is_fleet and not ideas & _NO_CAPACITY:
+            return _Doubt("holds quantities, and customers have loads while no vehicle has a capacity", "capacity")
     if is_fleet and _is_spare_load(column, table) and "max" in ideas:
         for other in others:
             if other.is_quantity and other.rank == CUED:
@@ -216,12 +234,21 @@ def _limits(column: Column, table: Table) -> _Doubt | None:
     if _is_spare_load(column, table):
         return None
     settled = (*table.columns, *LOADS, "id", "kind", "lat_lon", "is_depot", "x", "y", "lat", "lon")
-    for meaning in table.vocabulary.meanings(column.title):
-        if meaning.field not in settled and meaning.rank != CUED and column.is_mostly(shapes.STARTS_WITH_DIGIT):
+    for meaning in table.vocabulary.meanings(column.title) if title.words != ("length",) else ():
+        shape = shapes.HOLDS_DIGIT if meaning.field == "windows" else shapes.STARTS_WITH_DIGIT
+        if (
+            meaning.field not in settled
+            and (meaning.rank != CUED or meaning.field == "service_time")
+            and column.is_mostly(shape)
+        ):
             return _Doubt("is named like a rule", meaning.field)
-    if not column.is_mostly(shapes.NUMBER) or title.ideas & {"money", "record"} or column.values <= {"0"}:
+    if not column.is_mostly(shapes.NUMBER) or title.ideas & {"record", "tank", "engine"} or column.values <= {"0"}:
         return None
-    if title.words[:1] in (("min",), ("minimum",)):
+    if kind == "fleet" and title.ideas - {"driving", "extra", "battery"} in _FLEET_RULES:
+        return _Doubt("is named like a rule")
+    if "money" in title.ideas or title.ideas == {"fuel", "max"}:
+        return None
+    if title.words[:1] in (("min",), ("minimum",)) and title.words[1:] != ("order",):
         return _Doubt("looks like a limit")
     for cue, field in table.vocabulary.cues:
         if len(cue) > 1 and cue <= title.ideas and field not in settled and "id" not in cue:
@@ -229,8 +256,6 @@ def _limits(column: Column, table: Table) -> _Doubt | None:
     for idea, field in _RULES[kind].items():
         if idea in title.ideas and field not in table.columns and "id" not in title.ideas:
             return _Doubt("is named like a rule" if field else "looks like a limit", field)
-    if kind == "fleet" and title.ideas - {"driving", "extra"} in ({"cost"}, {"hour"}, {"trip"}):
-        return _Doubt("is named like a rule")
     return None
 
 

@@ -115,6 +115,8 @@ class Table:
     def way_out(self, key: str) -> str:
         """The end of a refusal, where the column may not mean what it was taken for."""
         column = self.columns[key]
+        if key in ("id", "x", "y", "lat", "lon"):
+            return ""
         if column.rank == CHOSEN or (column.rank == OWN and column.has(self.vocabulary.fields[field_of(key)].shape)):
             return ""
         return f" (to plan without the column {column.title!r}, add {ignore_option(column.title)})"

@@ -15,8 +15,8 @@ _IDEAS = {
     word: idea
     for idea, words in {
         "open": "opens opening business",
-        "start": "starts starting begin begins from after earliest ready leave leaves departure",
-        "end": "ends ending close closes closing latest until till to by before deadline finish cutoff",
+        "start": "starts starting begin begins from after earliest ready leave leaves departure earlier von ab",
+        "end": "ends ending close closes closing latest until till to by before deadline finish cutoff cut later bis",
         "time": "times",
         "overtime": "",
         "window": "windows tw slot slots timeslot timewindow appointment",
@@ -35,6 +35,7 @@ _IDEAS = {
         "skill": "skills qualification qualifications certification certifications competence capabilities",
         "break": "breaks lunch rest pause",
         "stop": "stops drop drops visits jobs deliveries orders customers calls",
+        "vehicles": "vans trucks lorries drivers",
         "trip": "trips rounds runs",
         "reload": "reloads reloading turnaround",
         "depot": "depots home base warehouse yard",
@@ -44,13 +45,16 @@ _IDEAS = {
         "contact": "phone telephone tel mobile cell fax email mail address addr street road house postcode post postal "
         "zip city town county state country url website note notes remark remarks comment comments instruction "
         "instructions description details info message",
-        "record": "created updated modified ordered placed received booked entered added since last previous "
+        "record": "created updated modified ordered placed received booked entered added since first last previous "
         "invoiced registered joined born birthday birth year timestamp",
-        "money": " ".join(["price value invoice credit revenue sales balance vat tax discount cod", *CURRENCIES]),
+        "money": " ".join(
+            ["price value invoice invoices payment credit revenue sales balance vat tax discount cod", *CURRENCIES]
+        ),
     }.items()
     for word in [idea, *words.split()]
 }
 _IDEAS |= dict.fromkeys(("g", "l", "t"), "load")
+_CONTACT = re.compile("tele[fp]|add?res|direcc|indirizz|strass|hausn|bemerk|remarq|comm?ent|observa")  # in any language
 FILLERS = frozenset(
     "a an the of for at in on per s total gross net required requested needed preferred estimated est expected "  # noqa: SIM905
     "planned average avg customer client order job visit delivery deliver arrive arrival location site geo gps coord "
@@ -84,6 +88,11 @@ class Title(NamedTuple):
         return {ideas_of(word for word in words if word not in CURRENCIES) for words in spellings}
 
     @property
+    def is_of_an_id(self) -> bool:
+        """As `Pallet no` is, and `No of pallets` is not."""
+        return "id" in self.ideas and not (len(self.words) > 1 and self.words[0] in ("no", "nr", "num", "number"))
+
+    @property
     def is_spelt_right(self) -> bool:
         return all(word in _IDEAS or word in FILLERS for word in self.words)
 
@@ -105,7 +114,11 @@ def title_of(text: str) -> Title:
 
 def ideas_of(words: Iterable[str]) -> frozenset[str]:
     """Without fillers, and without numbers, which only tell columns of one kind apart."""
-    return frozenset(_IDEAS.get(word, word) for word in words if word not in FILLERS and not word.isdigit())
+    return frozenset(
+        _IDEAS.get(word) or ("contact" if _CONTACT.match(word) else word)
+        for word in words
+        if word not in FILLERS and not word.isdigit()
+    )
 
 
 def _words(text: str) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ PLACES = Vocabulary(
         "vehicle": "assignedto assignedvehicle promisedto allowedvehicles",
         "shipment_to": "",
         "shipment_amount": Field(NUMBER, "", "shipment load"),
-        "active": Field(FLAG, "/ active"),
+        "active": Field(FLAG, "/ active include"),
     },
     "places",
 )
@@ -105,7 +105,7 @@ FLEET = Vocabulary(
         "end_y": Field(NUMBER),
         "end_lat": Field(NUMBER, "", "end lat"),
         "end_lon": Field(NUMBER, "", "end lon"),
-        "active": Field(FLAG, "/ active"),
+        "active": Field(FLAG, "/ active include available onduty"),
     },
     "fleet",
 )
