@@ -98,14 +98,16 @@ class Table:
     def parsed(self, value: Callable[["Table", str, Cell], Any]) -> Iterator[tuple[str, Record]]:
         """Each row's place and values, given the value of a key's cell. Under `notes` are the cells with no field."""
         spare = [column for column in self.all if column.title and column not in self.columns.values()]
+        known: dict[tuple[str, Cell], Any] = {}  # times and loads repeat, and are slow to parse
         for at, row, record in self._records():
             for key, cell in record.items():
-                column = self.columns[key]
                 try:
-                    check_cell(cell, key, row.number, column.at)
-                    record[key] = value(self, key, cell)
+                    if (key, cell) not in known:
+                        check_cell(cell, key, row.number, self.columns[key].at)
+                        known[key, cell] = value(self, key, cell)
                 except InputError as error:
                     raise InputError(f"{row.place}: {error}{self.way_out(key)}") from None
+                record[key] = known[key, cell]
             if "id" in self.columns and "id" not in record:
                 raise InputError(f"{row.place}: id is empty")
             notes = ((column.title, column.cells[at]) for column in spare)
