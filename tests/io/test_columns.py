@@ -113,6 +113,8 @@ RULES = [
     ("Num items: 1 | 2 | 3", "capacity: 10"),
     ("", "Stops per day: 20"),
     ("", "£ per mile: 1.2"),
+    ("Booked slot: 08:00-10:00", ""),
+    ("Last drop: 16:00", ""),
     ("Receiving: Mon-Fri 7am-3pm", ""),
     ("Gate shuts: 2025-03-04 16:00", ""),
     ("When: AM | PM", ""),
@@ -228,7 +230,7 @@ def test_loads_pair_up_with_the_capacities_that_measure_the_same(load, places, f
         ("Assigned to: bike", "", "vehicle 'bike' is not one of the vehicles, van, lorry.*--ignore 'Assigned to'"),
         ("windows: 8:00-9:00 & earliest: 10:00", "", "no time in common"),
         ("", "breaks: soon", "a break must be typed as in"),
-        ("", "lat: 51.5", "needs lon and lat, as the places have"),
+        ("", "lat: 51.5", "needs x and y, or lat and lon, but has lat"),
     ],
 )
 def test_what_has_two_readings_or_none_is_refused(load, places, fleet, message):
@@ -323,3 +325,11 @@ def test_a_fleet_table_takes_the_dimensions_of_a_json_instance(load, save, tmp_p
     assert instance.vehicle_types[0].capacity == {"kg": 80, "m3": 0.5}
     with pytest.raises(InputError, match="are for a table of places"):
         read(tmp_path / "day.json", depot="mill")
+
+
+def test_a_value_for_every_row_leaves_the_depot_alone(load):
+    instance = load(columns={"service_time": "15 min", "demand": "1", "windows": "09:00-17:00"})
+    assert instance.depots == load().depots
+    assert {(place.service_time, place.demand, place.windows) for place in instance.customers} == {
+        (0.25, 1, ((9, 17),))
+    }

@@ -1,6 +1,6 @@
 """The tables of one instance, read together, since each helps to tell what another's columns mean."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -15,7 +15,7 @@ from vrpfn.io._tables.places import Entry
 from vrpfn.io._tables.table import Table, listed
 from vrpfn.io._tables.vocabularies import FLEET, PLACES, SHIPMENTS
 from vrpfn.io._units import spelling
-from vrpfn.model import Customer, Depot, InputError, VehicleType
+from vrpfn.model import Depot, InputError, VehicleType
 
 _VOCABULARIES = {"places": PLACES, "depots": PLACES, "fleet": FLEET, "shipments": SHIPMENTS}
 
@@ -40,7 +40,8 @@ def assemble(day: Day, choices: Choices) -> Draft:
         raise InputError("--depot and --depots are for a table of places, and this instance has its own depots")
     if not tables:
         return day.draft
-    dimensions = _match_columns(day, tables)
+    dimensions = _settle_loads(day.draft, tables)
+    _match_columns(day, tables)
     spellings = Spellings()
     spellings.keep(
         "skill", (skill for kind in day.draft.vehicle_types for skill in (*kind.skills, *kind.service_rates))
@@ -87,34 +88,32 @@ def _check_choices(choices: Choices, tables: Sequence[Table]) -> None:
             log.warning(f"--ignore {header}: no table has that column")
 
 
-def _match_columns(day: Day, tables: dict[str, Table]) -> tuple[str, ...]:
-    """Settle the columns that depend on another table, and give the dimensions."""
-    draft, stops, vehicles = day.draft, tables.get("places"), tables.get("fleet")
-    stated = [name for kind in draft.vehicle_types if not isinstance(kind.capacity, float) for name in kind.capacity]
-    known = draft.options.get("dimensions") or tuple(dict.fromkeys(stated if vehicles is None else ()))
+def _settle_loads(draft: Draft, tables: dict[str, Table]) -> tuple[str, ...]:
+    """Give the tables their columns of loads, and name the dimensions. A JSON file may have named them already."""
+    kinds = () if "fleet" in tables else draft.vehicle_types
+    stated = [name for kind in kinds if isinstance(kind.capacity, Mapping) for name in kind.capacity]
+    known = draft.options.get("dimensions") or tuple(dict.fromkeys(stated))
     loaded = [table for role, table in tables.items() if role != "depots"]
-    dimensions = loads.settle(loaded, known, limited=vehicles is None and suspects.has_capacities(draft))
+    return loads.settle(loaded, known, limited=bool(kinds) and suspects.has_capacities(draft))
+
+
+def _match_columns(day: Day, tables: dict[str, Table]) -> None:
+    """Settle the other columns that depend on another table."""
+    stops, vehicles = tables.get("places"), tables.get("fleet")
+    named = _homes(tables) | {name.casefold() for name in day.depot if "," not in name}
+    ids = {place.id.casefold() for place in day.draft.depots}
     for table in tables.values():
         matching.leave_out_inactive(table)
-    homes = vehicles.columns["depot"].values if vehicles is not None and "depot" in vehicles.columns else set()
-    ids = {place.id.casefold() for place in draft.depots}
-    for role in [role for role in ("places", "depots") if role in tables]:
-        with located(tables[role].source):
-            matching.choose_id(
-                tables[role], day.labels, homes | {name.casefold() for name in day.depot if "," not in name}
-            )
-        ids |= tables[role].columns["id"].values if "id" in tables[role].columns else set()
-    names = {kind.id.casefold() for kind in draft.vehicle_types}
+        if table.vocabulary is PLACES:
+            with located(table.source):
+                matching.choose_id(table, day.labels, named)
+            ids |= table.values_of("id")
+    names = {kind.id.casefold() for kind in day.draft.vehicle_types}
     if vehicles is not None:
         matching.find_depots(vehicles, ids)
         with located(vehicles.source):
             matching.choose_id(vehicles, ())
-        names = {
-            name
-            for column in vehicles.all
-            if column is vehicles.columns.get("id") or column in vehicles.unused
-            for name in column.values
-        }
+        names = vehicles.values_of("id").union(*(column.values for column in vehicles.unused))
     if stops is not None:
         if not (day.depot or day.depots_overrule):
             matching.find_kind(stops)
@@ -123,69 +122,73 @@ def _match_columns(day: Day, tables: dict[str, Table]) -> tuple[str, ...]:
         matching.settle_group(stops)
     matching.settle_skills(stops, vehicles)
     dates.to_hours(list(tables.values()))
-    return dimensions
+
+
+def _homes(tables: dict[str, Table]) -> set[str]:
+    """The depots that the fleet names, in lower case."""
+    return tables["fleet"].values_of("depot") if "fleet" in tables else set()
 
 
 def _from_places(day: Day, tables: dict[str, Table], spellings: Spellings) -> Draft:
-    table, vehicles = tables["places"], tables.get("fleet")
+    table = tables["places"]
     with located(table.source):
         axes = places.axes_of(table, day.has_matrix)
         entries = places.entries_of(table, axes, spellings, has_matrix=day.has_matrix)
-    degrees = "lat" in axes or (bool(axes) and day.draft.options.get("metric") == "haversine")
+    Ids("places", [entry.id for entry in entries]).warn_of_twins(table)
+    degrees = "lat" in axes or day.draft.options.get("metric") == "haversine"
     said, degrees = depots.as_said(day.depot, entries, day.labels, degrees=degrees)
-    others = (
-        _listed_depots(tables["depots"], spellings, day.has_matrix, degrees if axes else None)
-        if "depots" in tables
-        else []
-    )
-    named = vehicles.columns["depot"].values if vehicles is not None and "depot" in vehicles.columns else set()
-    marks = any(entry.record.get("is_depot") for entry in entries)
-    if day.depots_overrule or not marks:
-        said, others = [*said, *others], []
-    found = depots.divide(table, entries, said, named)
+    others: list[Depot] = []
+    if "depots" in tables:
+        others = _listed_depots(tables["depots"], spellings, day.has_matrix, degrees if axes else None)
+    if day.depots_overrule or not any(entry.record.get("is_depot") for entry in entries):
+        said += others
+    found = depots.divide(table, entries, said, _homes(tables))
+    stops = [place for place in found if isinstance(place, Entry)]
     homes = [place for place in found if isinstance(place, Depot)]
-    own = len(homes)
     homes += [other for other in others if all(other.id != home.id for home in homes)]
-    if not axes and vehicles is not None:
-        degrees = "lat" in vehicles.columns
-    kinds = _fleet(day, tables, homes, spellings, degrees=degrees)
+    kinds = _fleet(day, tables, homes, spellings, degrees=degrees if axes else None)
     if not homes:
         raise depots.missing(table, entries)
-    stops = [place for place in found if isinstance(place, Entry)]
-    with located(table.source):
-        check_unique("customer", ((entry.row, entry.id) for entry in stops))
-        kept = {id(entry) for entry in stops}
-        check_unique("depot", ((entry.row, entry.id) for entry in entries if id(entry) not in kept))
-    Ids("places", [entry.id for entry in entries]).warn_of_twins(table)
-    kinds = links.promise(stops, kinds, vehicles) if "vehicle" in table.columns and kinds else kinds
+    if "vehicle" in table.columns and kinds:
+        kinds = links.promise(stops, kinds, tables.get("fleet"))
     shipments = links.shipments(stops, tables.get("shipments"))
-    customers = [_customer(entry) for entry in stops]
-    # Depots from other tables count as listed after the table's own.
+    draft = attrs.evolve(
+        day.draft,
+        depots=homes,
+        customers=[places.customer(entry) for entry in stops],
+        vehicle_types=kinds,
+        listed=_order(found, len(homes)),
+        numbered="id" not in table.columns,
+    )
+    if axes:
+        draft = _with_metric(draft, table, degrees=degrees, has_matrix=day.has_matrix)
+    return draft.having(shipments=shipments or None)
+
+
+def _order(found: Sequence[Depot | Entry], homes: int) -> list[int]:
+    """Where each row's place is in the instance. Depots from other tables count as listed after the table's own."""
     is_customer = [isinstance(place, Entry) for place in found]
-    last = len(is_customer) - is_customer[::-1].index(False) if own else 0
-    is_customer[last:last] = [False] * (len(homes) - own)
-    order = np.argsort(np.argsort(is_customer, kind="stable")).tolist()
-    draft = attrs.evolve(day.draft, depots=homes, customers=customers, vehicle_types=kinds, listed=order)
-    draft = attrs.evolve(draft, numbered="id" not in table.columns).having(shipments=shipments or None)
-    if degrees and axes:
+    own = [at for at, place in enumerate(found) if isinstance(place, Depot)]
+    after = own[-1] + 1 if own else 0
+    is_customer[after:after] = [False] * (homes - len(own))
+    return np.argsort(np.argsort(is_customer, kind="stable")).tolist()
+
+
+def _with_metric(draft: Draft, table: Table, *, degrees: bool, has_matrix: bool) -> Draft:
+    if degrees:
         log.info(f"{table.source}: places are latitudes and longitudes, so straight distances are in kilometres")
         return draft.having(metric="haversine")
     points = [(place.x, place.y) for place in draft.places if place.x is not None and place.y is not None]
-    if points and not day.has_matrix and "metric" not in draft.options and depots.look_like_degrees(points):
+    if not has_matrix and "metric" not in draft.options and points and depots.look_like_degrees(points):
         table.warn("x and y are taken as points on a plane; if they are longitude and latitude, add --metric haversine")
     return draft
-
-
-def _customer(entry: Entry) -> Customer:
-    with located(f"{entry.table.source}: {entry.row}"):
-        return places.customer(entry)
 
 
 def _listed_depots(table: Table, spellings: Spellings, has_matrix: bool, degrees: bool | None) -> list[Depot]:
     with located(table.source):
         axes = places.axes_of(table, has_matrix)
-        if axes and degrees is not None and degrees != ("lat" in axes):
-            raise InputError(f"the depots need {'lat and lon' if degrees else 'x and y'}, as the places have")
+        if "lat" in axes and degrees is False:
+            raise InputError("the depots have lat and lon, but the places x and y; for degrees, add --metric haversine")
         entries = places.entries_of(table, axes, spellings, has_matrix=has_matrix)
         if not entries:
             raise InputError("the table of depots has a header, but no rows")
@@ -199,7 +202,7 @@ def _listed_depots(table: Table, spellings: Spellings, has_matrix: bool, degrees
 
 
 def _fleet(
-    day: Day, tables: dict[str, Table], homes: list[Depot], spellings: Spellings, *, degrees: bool
+    day: Day, tables: dict[str, Table], homes: list[Depot], spellings: Spellings, *, degrees: bool | None
 ) -> list[VehicleType]:
     if "fleet" not in tables:
         return list(day.draft.vehicle_types)

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Collection, Sequence
 from statistics import median
 
-from vrpfn.io._messages import located, log
+from vrpfn.io._messages import check_unique, located, log
 from vrpfn.io._tables import places, shapes
 from vrpfn.io._tables.names import Ids
 from vrpfn.io._tables.places import Entry
@@ -34,14 +34,20 @@ def divide(
         if any(marked):
             log.info(f"{table.source}: no row is marked as a depot, so the depots are those that the fleet names")
     dropped = []
+    rows: dict[str, list[tuple[str, str]]] = {"depot": [], "customer": []}
     for entry, is_marked in zip(entries, marked, strict=True):
         if entry.id in chosen or (is_marked and not said):
             with located(f"{table.source}: {entry.row}"):
                 found.append(places.depot(entry, chosen=entry.id in chosen))
+            rows["depot"].append((entry.row, entry.id))
         elif (is_marked or entry.id in replaced) and not entry.has_work:
             dropped += [repr(entry.id)] * (entry.id not in replaced)
         else:
             found.append(entry)
+            rows["customer"].append((entry.row, entry.id))
+    with located(table.source):
+        for noun, ids_by_row in rows.items():
+            check_unique(noun, ids_by_row)
     if dropped:
         table.warn(f"the depots are those that were given, so {listed(dropped)} is left out")
     return found

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -31,9 +31,12 @@ _BREAKS = (
 
 
 def parse(
-    table: Table, depots: list[Depot], spellings: Spellings, *, degrees: bool, profiles: Collection[str]
+    table: Table, depots: list[Depot], spellings: Spellings, *, degrees: bool | None, profiles: Collection[str]
 ) -> list[VehicleType]:
-    """The vehicle types. Where they have coordinates of their own, `depots` gains those."""
+    """The vehicle types. Where they have coordinates of their own, `depots` gains those.
+
+    `degrees` tells what the coordinates of the places are, if they have any.
+    """
     if "profile" in table.columns and not profiles:
         del table.columns["profile"]  # with no matrices by profile, it is a label
     rows = list(table.parsed(partial(_value, spellings)))
@@ -187,16 +190,15 @@ def _breaks(table: Table, record: Record) -> list[Break]:
     return found
 
 
-def _settle_home(table: Table, record: Record, end: str, depots: list[Depot], degrees: bool) -> None:
+def _settle_home(table: Table, record: Record, end: str, depots: list[Depot], degrees: bool | None) -> None:
     """A vehicle's own coordinates are its depot. Vehicles at one point share it."""
     point = {axis: record.pop(end + axis) for axis in values.AXES if end + axis in record}
     if not point:
         return
-    axes: Sequence[str] = ("lon", "lat") if degrees else ("x", "y")
-    if tuple(point) != axes:
-        raise InputError(
-            f"a vehicle's own place needs {' and '.join(axes)}, as the places have, but has {' and '.join(point)}"
-        )
+    if tuple(point) not in (("x", "y"), ("lon", "lat")):
+        raise InputError(f"a vehicle's own place needs x and y, or lat and lon, but has {' and '.join(point)}")
+    if "lat" in point and degrees is False:
+        raise InputError("the vehicles have lat and lon, but the places x and y; for degrees, add --metric haversine")
     x, y = point.values()
     name = record.get(f"{end}depot")
     if named := next((depot for depot in depots if name and depot.id.casefold() == name.casefold()), None):

@@ -33,7 +33,7 @@ class Entry(NamedTuple):
 
     @property
     def has_work(self) -> bool:
-        return any(_total(self.record.get(field)) for field in _WORK)
+        return any(_total(self.record.get(field)) for field in _WORK if field not in self.table.constants)
 
 
 def axes_of(table: Table, has_matrix: bool) -> tuple[str, ...]:
@@ -76,22 +76,24 @@ def entries_of(table: Table, axes: tuple[str, ...], spellings: Spellings, *, has
 
 def depot(entry: Entry, *, chosen: bool = False) -> Depot:
     """A row that the user has `chosen` as a depot may be a customer's, whose work is then dropped."""
-    table, _, record = entry
+    table = entry.table
+    own = set(map(field_of, table.columns)) - table.constants  # what the user gives to every row is for the customers
+    rules = {field: _total(value) for field, value in entry.record.items() if field in own}
     if not chosen:
-        check_idle_depot(_total(record.get("demand")) or _total(record.get("pickup")), record.get("service_time"))
-    if len(windows := record["windows"]) > 1:
+        check_idle_depot(rules.get("demand") or rules.get("pickup"), rules.get("service_time"))
+    windows = entry.record["windows"] if own & {"windows", "earliest", "latest", "due"} else []
+    if len(windows) > 1:
         raise InputError(f"depot {entry.id!r} has {len(windows)} windows, but a depot can have only one")
-    rules = [field for field in (*_WORK, *_NEEDS, "vehicle", "shipment_to") if _total(record.get(field))]
-    if rules := [field for field in rules if field not in table.columns or table.columns[field].at >= 0]:
-        table.warn(f"{' and '.join(rules)} of depot {entry.id!r} not used: only customers have one")
-    return Depot(
-        entry.id, record.get("x"), record.get("y"), window=windows[0] if windows else ALWAYS, notes=record["notes"]
-    )
+    if unused := [field for field in (*_WORK, *_NEEDS, "vehicle", "shipment_to") if rules.get(field)]:
+        table.warn(f"{' and '.join(unused)} of depot {entry.id!r} not used: only customers have one")
+    x, y = map(entry.record.get, "xy")
+    return Depot(entry.id, x, y, window=windows[0] if windows else ALWAYS, notes=entry.record["notes"])
 
 
 def customer(entry: Entry) -> Customer:
     known = ("id", "x", "y", "windows", "notes", *_WORK, *_NEEDS)
-    return Customer(**{field: value for field, value in entry.record.items() if field in known})
+    with located(f"{entry.table.source}: {entry.row}"):
+        return Customer(**{field: value for field, value in entry.record.items() if field in known})
 
 
 def _total(value: Any) -> Any:
@@ -148,7 +150,7 @@ def _settle_times(table: Table, record: Record) -> None:
     if "due" in record and "late_cost" not in record:
         record["windows"] = values.overlap(record["windows"], [(0.0, record.pop("due"))], "windows and due")
     elif record.get("late_cost") and "due" not in record and "due" in table.columns:
-        if table.columns["late_cost"].at < 0:
+        if "late_cost" in table.constants:
             del record["late_cost"]
         else:
             table.warn_once("due", f"{record['id']!r} has a late_cost but no due time, so it is late from time 0 on")

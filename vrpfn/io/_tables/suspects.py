@@ -23,6 +23,7 @@ _RULES = {
     "fleet": {"max": "", "break": "breaks", "overtime": "overtime_cost", "reload": "reload_time", "shift": "shift"},
     "shipments": {},
 }
+_TERSE = 30  # characters in a cell: a remark may mention a time, but a rule is little else
 _NO_CAPACITY = {"km", "odometer", "axles", "height", "width", "engine", "fuel", "age"}
 _FLEET_RULES = [
     set(ideas.split())
@@ -120,11 +121,13 @@ def _doubt(column: Column, table: Table, others: Sequence[Column], facts: Facts)
     title = title_of(column.title)
     if any(word in _UNSUPPORTED for word, _ in title.readings):
         return _Doubt("is named like a rule", "prize" if title.words == ("optional",) else "")
-    if "contact" in title.ideas and not (title.words == ("state",) and column.has(shapes.INACTIVE)):
+    if title.words == ("state",):
+        return _state(column)
+    if "contact" in title.ideas and not (title.ideas & {"window", "open"} and column.is_mostly(shapes.RANGE)):
         return None
     return (
         _times(column, table)
-        or _state(column, table)
+        or _state(column)
         or _names(column, table, facts)
         or _loads(column, table, others, facts)
         or _limits(column, table)
@@ -132,49 +135,64 @@ def _doubt(column: Column, table: Table, others: Sequence[Column], facts: Facts)
     )
 
 
-def _times(column: Column, table: Table) -> _Doubt | None:
+def _is_history(column: Column) -> bool:
+    """Whether its times say when something happened, as under `Created at` or `Order date`, but not `Last drop`."""
     title = title_of(column.title)
-    ideas, kind = title.ideas, table.vocabulary.name
-    both, opens, closes = _BOUNDS[kind]
+    if "order" in title.words and title.ideas <= {"date", "time"}:
+        return column.has(shapes.DATE) or column.has(shapes.CLOCK)
     dated = column.is_mostly(shapes.DATE) or column.is_mostly(shapes.STAMP)
-    past = bool(ideas & {"record", "money"}) and (dated or "last" not in title.words)
-    if past or ("order" in title.words and ideas <= {"date", "time"} and (dated or column.is_mostly(shapes.CLOCK))):
-        return None
-    if column.is_mostly(shapes.DATE):
-        planned = ideas <= {"date", "day", "days", "available", "shift"} or (kind != "fleet" and dates.are_near(column))
-        return _Doubt("holds several days, and a plan is for one") if planned and len(column.values) > 1 else None
-    hours = column.is_mostly(shapes.HOURS) and not (title.is_of_an_id or ideas & {"age", "size", "temperature"})
-    hours |= (
-        column.is_mostly(shapes.HOUR) and bool(ideas & {"start", "end", "open", "eta"}) and not ideas & {"km", "load"}
-    )
-    # A remark may mention a time; a rule is little else.
-    terse = sum(map(len, column.sample)) < 30 * len(column.sample) or column.is_mostly(shapes.RANGE)
-    if hours or column.is_mostly(shapes.CLOCK) or (terse and column.is_mostly(shapes.HOLDS_CLOCK)):
-        one = opens if ideas & {"open", "start"} and "end" not in ideas else closes
-        field = both if column.is_mostly(shapes.HOLDS_RANGE) and not column.is_mostly(shapes.CLOCK) else one
-        return _Doubt("holds clock times", "breaks" if "break" in ideas and kind == "fleet" else field)
-    timed = title.any_unit in PER_HOUR and title.any_unit not in ("m", "s", "day", "days")
-    if column.is_mostly(shapes.DURATION) or (
-        column.is_mostly(shapes.NUMBER) and (timed or "time" in ideas or "duration" in title.words)
-    ):
-        field = "service_time" if kind == "places" else ""
-        if field not in table.columns and not column.has(shapes.NO_VISIT):
-            return _Doubt("holds times", field)
+    return bool(title.ideas & {"record", "money"}) and (dated or not {"first", "last", "booked"} & set(title.words))
+
+
+def _days(column: Column, table: Table) -> _Doubt | None:
+    ideas = title_of(column.title).ideas
+    is_planned = ideas <= {"date", "day", "days", "available", "shift"}
+    if len(column.values) > 1 and (is_planned or (table.vocabulary is not FLEET and dates.are_near(column))):
+        return _Doubt("holds several days, and a plan is for one")
     return None
 
 
-def _state(column: Column, table: Table) -> _Doubt | None:
-    words = set(title_of(column.title).words)
-    is_status = (
-        bool(words)
-        and words <= {"status", "state", "order", "job", "delivery", "vehicle", "driver"}
-        and "status" in words
-    )
+def _holds_clock_times(column: Column) -> bool:
+    title = title_of(column.title)
+    if column.is_mostly(shapes.CLOCK):
+        return True
+    if column.is_mostly(shapes.HOURS):
+        return not (title.is_of_an_id or title.ideas & {"age", "size", "temperature"})
+    if column.is_mostly(shapes.HOUR):
+        return bool(title.ideas & {"start", "end", "open", "eta"}) and not title.ideas & {"km", "load"}
+    is_terse = sum(map(len, column.sample)) < _TERSE * len(column.sample) or column.is_mostly(shapes.RANGE)
+    return is_terse and column.is_mostly(shapes.HOLDS_CLOCK)
+
+
+def _times(column: Column, table: Table) -> _Doubt | None:
+    title, kind = title_of(column.title), table.vocabulary.name
+    if _is_history(column):
+        return None
+    if column.is_mostly(shapes.DATE):
+        return _days(column, table)
+    if _holds_clock_times(column):
+        both, opens, closes = _BOUNDS[kind]
+        field = opens if title.ideas & {"open", "start"} or title.words[-1:] == ("in",) else closes
+        if column.is_mostly(shapes.HOLDS_RANGE) and not column.is_mostly(shapes.CLOCK):
+            field = "" if "closed" in title.words else both
+        return _Doubt("holds clock times", "breaks" if "break" in title.ideas and kind == "fleet" else field)
+    timed = PER_HOUR.get(title.any_unit, 0) >= 1 and title.any_unit not in ("m", "s")
+    timed = timed or "time" in title.ideas or "duration" in title.words
+    field = "service_time" if kind == "places" else ""
+    is_time = column.is_mostly(shapes.DURATION) or (timed and column.is_mostly(shapes.NUMBER))
+    if is_time and field not in table.columns and not column.has(shapes.NO_VISIT):
+        return _Doubt("holds times", field)
+    return None
+
+
+def _state(column: Column) -> _Doubt | None:
+    title = title_of(column.title)
+    is_status = title.ideas == {"status"}
     if column.has(shapes.INACTIVE) and (is_status or len(column.values) > 1):
         return _Doubt(f"says that some rows are {next(filter(shapes.INACTIVE.fullmatch, column.sample))}", "active")
     if is_status and len(column.values) > 1 and not all(map(shapes.ACTIVE.fullmatch, column.sample)):
         return _Doubt("may say that some rows are not to be planned", "active")
-    if shapes.INACTIVE.fullmatch(" ".join(title_of(column.title).words)) and any(map(shapes.FLAGS.get, column.sample)):
+    if shapes.INACTIVE.fullmatch(" ".join(title.words)) and any(map(shapes.FLAGS.get, column.sample)):
         return _Doubt("may say that some rows are not to be planned")
     return None
 

@@ -83,6 +83,14 @@ class Table:
         taken = {*self.columns.values(), *self.ignored}
         return [column for column in self.all if column not in taken]
 
+    @property
+    def constants(self) -> set[str]:
+        """The fields for which the user has given one value, in place of a column."""
+        return {field_of(key) for key, column in self.columns.items() if column.at < 0}
+
+    def values_of(self, key: str) -> set[str]:
+        return self.columns[key].values if key in self.columns else set()
+
     def keys(self, field: str) -> list[str]:
         return [key for key in self.columns if field_of(key) == field]
 
