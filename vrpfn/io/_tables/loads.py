@@ -7,7 +7,7 @@ from typing import NamedTuple
 from vrpfn.io._messages import located
 from vrpfn.io._sheet import Cell, text_of
 from vrpfn.io._tables.claims import both_mean
-from vrpfn.io._tables.columns import CLEAR, CUED, OWN, VAGUE, Column, column_option, ignore_option
+from vrpfn.io._tables.columns import CHOSEN, CLEAR, CUED, OWN, VAGUE, Column, column_option, ignore_option
 from vrpfn.io._tables.table import Record, Table
 from vrpfn.io._tables.titles import title_of
 from vrpfn.io._tables.vocabularies import LOADS
@@ -117,17 +117,17 @@ def _found(loads: list[_Load]) -> list[_Dimension]:
 def _overruled(paired: list[_Load], rest: list[_Load]) -> list[_Load]:
     """A column that is called just `demand` or `capacity`, and has no other partner, beats one such as `Weight`."""
     for field, partner in (("demand", "capacity"), ("capacity", "demand")):
-        plain = next((load for load in rest if load.field == field and load.rank == OWN and not load.unit), None)
         rivals = [load for load in paired if load.field == field]
-        if (
-            plain
-            and rivals
-            and all(load.rank > CLEAR for load in rivals)
-            and all(load.field != partner for load in rest)
-        ):
-            title = rivals[0].column.title
-            plain.table.warn(f"the {field} is {plain.column.title!r}; for {title!r}, add {column_option(field, title)}")
-            return rivals
+        if not rivals or any(load.rank <= CLEAR for load in rivals) or any(load.field == partner for load in rest):
+            continue
+        title = rivals[0].column.title
+        # A vehicle's bare `Weight` may be its own, so there `Max load` will do too.
+        rank = CLEAR if field == "capacity" and "max" not in title_of(title).ideas else OWN
+        for plain in rest:
+            if plain.field == field and CHOSEN < plain.rank <= rank and not plain.unit:
+                advice = f"for {title!r}, add {column_option(field, title)}"
+                plain.table.warn(f"the {field} is {plain.column.title!r}; {advice}")
+                return rivals
     return []
 
 
@@ -173,7 +173,7 @@ def _place(load: _Load, dimensions: list[_Dimension]) -> None:
             load.table.warn(f"{load.column.title!r} names no dimension, so it counts as {_name(alike[0])}")
     if alike:
         alike[0][load.field] = load
-    elif load.rank <= OWN or (load.unit and (load.rank == CLEAR or not main)):
+    elif load.rank <= OWN or (load.unit and not main):
         for dimension in dimensions:
             if load.field in dimension and dimension[load.field].measure == load.measure:
                 with located(load.table.source):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vrpfn.io._draft import Draft
 from vrpfn.io._tables import dates, shapes
-from vrpfn.io._tables.columns import CUED, Column, column_option, ignore_option
+from vrpfn.io._tables.columns import CLEAR, CUED, Column, column_option, ignore_option
 from vrpfn.io._tables.links import PROMISE
 from vrpfn.io._tables.table import Table, names_in
 from vrpfn.io._tables.titles import ideas_of, title_of
@@ -229,12 +229,14 @@ def _loads(column: Column, table: Table, others: Sequence[Column], facts: Facts)
     is_fleet, title = table.vocabulary is FLEET, title_of(column.title)
     ideas = title.ideas | ideas_of(title.bracketed)
     named = any(meaning.field in LOADS and meaning.rank != CUED for meaning in table.vocabulary.meanings(column.title))
+    if column in table.claims.get("id", []):
+        return None
     if column.is_quantity or (named and column.is_mostly(shapes.STARTS_WITH_DIGIT) and "money" not in ideas):
         if facts.lacks_demands and not is_fleet:
             return _Doubt("holds quantities, and the fleet has a capacity while nobody has a demand", "demand")
         if facts.lacks_capacities and is_fleet and not ideas & _NO_CAPACITY:
             return _Doubt("holds quantities, and customers have loads while no vehicle has a capacity", "capacity")
-    if is_fleet and _is_spare_load(column, table) and "max" in ideas:
+    if is_fleet and _is_spare_load(column, table) and ("max" in ideas or column.rank <= CLEAR):
         for other in others:
             if other.is_quantity and other.rank == CUED:
                 return _Doubt(f"may be the room for {other.title!r}", "capacity (DIMENSION)")
