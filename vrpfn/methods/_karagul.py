@@ -20,8 +20,9 @@ from vrpfn.split._residual import CUT_GREEDILY, OFF_THE_ROAD
 Construction = Callable[[Key, Instance], Iterable[int]]
 Tours = Iterable[Iterable[int] | Iterable[str] | Construction]
 
-_LARGEST = 10_000  # customers; one tour is then built and cut in about a second
-_LARGEST_DRIVEN = 2000  # likewise, where each cut must be driven to be judged
+# At these sizes one tour is built and cut in about a second.
+_SCOPE = Scope("the greedy methods", CUT_GREEDILY - {"makespan", "limited_fleet"}, largest=10_000)
+_LARGEST_DRIVEN = 2000  # customers, where a route must be driven to be judged
 _LARGEST_BATCHED = 200  # customers; beyond it, waiting for a batch of tours would overrun a short time limit
 
 
@@ -77,10 +78,9 @@ def _method(
 ) -> Iterator[State]:
     largest = instance.demands.max(initial=0)
     capacities = sorted({capacity for capacity in instance.capacities[:, 0].tolist() if capacity >= largest})
-    honours = CUT_GREEDILY - {"makespan", "limited_fleet"} - (set() if capacities else {"split_service"})
-    Scope(f"method {name!r}", honours, largest=_LARGEST if instance.rules <= OFF_THE_ROAD else _LARGEST_DRIVEN).check(
-        instance
-    )
+    honours = _SCOPE.honours if capacities else _SCOPE.honours - {"split_service"}
+    most = _SCOPE.largest if instance.rules <= OFF_THE_ROAD else _LARGEST_DRIVEN
+    Scope(f"method {name!r}", honours, largest=most).check(instance)
     rounds = within(rounds, "rounds", 1)
     builds = _papers_tours(capacities or [largest]) if tours is None else _given_tours(instance, tours)
     batch = len(builds) if len(instance.customers) <= _LARGEST_BATCHED and instance.rules <= CLASSIC else 1
