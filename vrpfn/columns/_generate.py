@@ -11,7 +11,10 @@ from vrpfn.columns._master import Master, Optimum
 from vrpfn.columns._pricing import Listed, Pricing
 from vrpfn.columns._rows import Duals
 
-_SMOOTHING = (0.8, 0.4, 0.0)  # the weight of the best duals so far, after as many pricings that gave no column
+_FIRST_WEIGHT = 0.7  # of the centre
+_MOST_WEIGHT = 0.95
+_STEP = 0.1
+_RETREAT = 0.4
 _HURRY = 0.7  # of the time left, after which only exact pricing is used, since no other gives a bound
 _FLAT = 1e-3  # of the master's value: a heuristic that promises less has done its part
 _MOST_NEW = 150  # columns in one round
@@ -49,32 +52,54 @@ def generate_columns(
     """
     hurry = master.budget.share(_HURRY)
     report = Round(master.solve(), -math.inf, None)
-    level = misses = 0
-    centre = centre if pricing.heuristics else None
-    best = -math.inf  # the bound that the centre promises
+    heuristics, level = pricing.heuristics, 0
+    smoothing = _Smoothing(centre if heuristics else None)
     while True:
         optimum = report.optimum
-        level = level if hurry.seconds > 0 else pricing.heuristics
-        weight = 0.0 if centre is None else 1.0 if best == -math.inf and level == 0 else _SMOOTHING[misses]
-        duals = optimum.duals if centre is None else optimum.duals.towards(centre, weight)
-        priced = pricing.price(duals, heuristic=level if level < pricing.heuristics else None)
-        promise = duals.value + max(optimum.shares.sum(), 1.0) * priced.least.min(initial=0.0)
-        if promise > best and pricing.heuristics:
-            centre, best = duals, promise
+        level = level if hurry.seconds > 0 else heuristics
+        duals = smoothing.mixed(optimum.duals)
+        priced = pricing.price(duals, heuristic=level if level < heuristics else None)
         if (bound := priced.bound(ceiling)) > report.bound:
             report = Round(optimum, bound, duals)
-        allowed = precision * (ceiling - optimum.value) if ceiling < math.inf else 0.0
         yield report
+        allowed = precision * (ceiling - optimum.value) if ceiling < math.inf else 0.0
         if report.bound >= ceiling or optimum.value - report.bound <= allowed:
             return
         added = master.add_columns(priced.columns, below=optimum.duals, most=_MOST_NEW)
         if added:
             report = attrs.evolve(report, optimum=master.solve())
             master.trim(slack=2.0)
-        spent = weight == 0 and not added
-        if spent and (priced.exact or level == pricing.heuristics):
+        spent = duals is optimum.duals and not added
+        if spent and (priced.exact or level == heuristics):
             return
-        misses = 0 if added or spent or weight == 1 else misses + 1
-        flat = optimum.value - best <= (_FLAT * abs(optimum.value) if level == 0 and not allowed else allowed)
-        if level < pricing.heuristics and (spent or flat):
-            level, best = level + 1, -math.inf
+        if heuristics:
+            smoothing.learn(duals, duals.value + max(optimum.shares.sum(), 1.0) * priced.least.min(initial=0.0), added)
+        flat = optimum.value - smoothing.promise <= (allowed or _FLAT * optimum.value * (level == 0))
+        if level < heuristics and (spent or flat):
+            level += 1
+            smoothing.promise = -math.inf  # a stronger pricing promises less
+
+
+class _Smoothing:
+    """Draws the master's duals towards the `centre`: those that have promised the best bound."""
+
+    def __init__(self, centre: Duals | None) -> None:
+        self.centre = centre
+        self.promise = -math.inf
+        self.weight = 1.0
+
+    def mixed(self, duals: Duals) -> Duals:
+        return duals if self.centre is None or self.weight == 0 else duals.towards(self.centre, self.weight)
+
+    def learn(self, duals: Duals, promise: float, added: int) -> None:
+        """Trust the master more after a step that paid or that gave it no column, and else less."""
+        if self.weight == 1:
+            self.weight = _FIRST_WEIGHT
+        elif not added:
+            self.weight = max(self.weight - _RETREAT, 0.0)
+        elif promise > self.promise:
+            self.weight = max(self.weight - _STEP, 0.0)
+        else:
+            self.weight += (_MOST_WEIGHT - self.weight) * _STEP * 3
+        if promise > self.promise:
+            self.centre, self.promise = duals, promise

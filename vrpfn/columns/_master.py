@@ -13,7 +13,7 @@ from vrpfn.columns._relaxation import NO_COLUMNS, Columns, Relaxation, joined
 from vrpfn.columns._rows import Duals, Row, Rows
 from vrpfn.mip._highs import Budget
 from vrpfn.mip._linear import LinearProgram
-from vrpfn.model import _fields as fields
+from vrpfn.model import InputError
 from vrpfn.model._fields import Floats
 
 _RANGE = 2.0**15  # the scale in the unit that HiGHS sees, whose tolerances are 1e-7
@@ -59,7 +59,9 @@ class Master:
     ) -> None:
         self.relaxation = relaxation
         self.budget = Budget.of(seconds)
-        self.scale = relaxation.scale if scale is None else fields.positive(scale, "scale")
+        self.scale = relaxation.scale if scale is None else scale
+        if not 0 < self.scale < math.inf:
+            raise InputError(f"scale must be a finite number above 0, not {scale!r}")
         self.columns = NO_COLUMNS
         self.rows = Rows(relaxation, ())
         self._unit = 2.0 ** math.ceil(math.log2(self.scale / _RANGE))
@@ -117,6 +119,8 @@ class Master:
     def solve(self) -> Optimum:
         """The best shares and their duals."""
         value = self._program.solve(self.budget) * self._unit
+        if value == math.inf:
+            raise FloatingPointError("HiGHS found no solution to a master, which always has one")
         values, reduced, duals = self._program.solution()
         escapes, shares = np.split(values, [self._services + 1])
         of_services, of_rows = np.split(duals * self._unit, [self._services])

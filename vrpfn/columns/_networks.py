@@ -18,8 +18,6 @@ from vrpfn.model._records import useful_windows
 from vrpfn.model._tables import widened, window_table
 
 ROUNDING = 1e-13  # of a sum along a route, at the most
-_FEWEST_BUCKETS = 24
-_MOST_BUCKETS = 96
 _FREE = 0.02  # of a visit's even share of a resource; cycles of visits that use less would go on too long
 
 
@@ -40,8 +38,8 @@ class Network:
     clock: int  # if not negative: the resource whose waits count in the last one, the duration
     load: int  # if not negative: the row of `loads` that the first resource is
     symmetric: bool
-    buckets: int
-    bucket_size: float
+    visits: float  # of a route, about
+    horizon: float  # more than any route uses of the first resource
 
 
 def _loosened(limit: Any) -> Any:
@@ -95,9 +93,6 @@ def network(instance: Instance, vehicle_type: int, depot: int, allowed: Any, fin
         costs[0] += kind.fixed_cost / 2
         costs[:, 0] += kind.fixed_cost / 2
     costs = np.where(usable, costs, math.inf)
-    horizon = max(resources[0].closes[0, 0], 1e-300)
-    shortest = np.clip(_least_uses(resources[0], usable).min(), horizon / _MOST_BUCKETS, horizon)
-    buckets = 2 * math.ceil(max(horizon / shortest, _FEWEST_BUCKETS) / 2)
     return Network(
         vehicle_type=vehicle_type,
         depot=depot,
@@ -106,8 +101,8 @@ def network(instance: Instance, vehicle_type: int, depot: int, allowed: Any, fin
         clock=[resource is clock for resource in resources].index(True) if duration else -1,
         load=limited[0][1],
         symmetric=not duration and np.array_equal(costs, costs.T) and all(map(_is_symmetric, resources)),
-        buckets=buckets,
-        bucket_size=horizon * (1 + 1e-9) / buckets,
+        visits=_visits(resources[0], usable),
+        horizon=max(resources[0].closes[0, 0] * (1 + 1e-9), 1e-300),
     )
 
 

@@ -23,9 +23,15 @@ if TYPE_CHECKING:
     from vrpfn._kernels.labelling._labeller import Pass
 
 MOST_SUBSET_ROWS = 128  # the bits of a label
-_BEAMS = ((1, 12), (4, 40))  # of the heuristics: labels for each vertex and bucket, and arcs into each vertex
+_BEAMS = ((24, 1, 12), (48, 3, 30), (96, 10, 60))  # buckets, labels in each for a vertex, and arcs into a vertex
+_QUICK = 40_000_000  # comparisons in an exact pricing, about 0.1 s
+_AFFORDABLE = 0.025  # of all comparisons so far: a longer search can afford a slower pricing
+_MOST_LEARNT = 2  # neighbours that one customer gains at a time
+_BUCKETS = 40  # of an exact pass, for each visit of a route: more of them make the bounds on the way back tighter
+_MOST_TURNS = 5_000_000  # arcs times buckets
 _MOST_NEW = 200  # routes from one pricing
 _MOST_PATHS = 1_500_000  # in a listing
+_TRIAL_PATHS = 50_000
 _MOST_LISTED = 150_000
 
 
@@ -66,9 +72,7 @@ class Pricing:
     ([0, 1], True)
     """
 
-    heuristics = len(_BEAMS)
-
-    def __init__(self, relaxation: Relaxation, *, neighbours: int = 8, seconds: float = math.inf) -> None:
+    def __init__(self, relaxation: Relaxation, *, neighbours: int = 5, seconds: float = math.inf) -> None:
         with off_the_clock():
             from vrpfn._kernels.labelling._labeller import Labeller
 
@@ -89,6 +93,16 @@ class Pricing:
             for other in nearest[vertex][nearest[vertex] != vertex]:
                 self._labeller.remember(vertex, other)
 
+    @property
+    def heuristics(self) -> int:
+        """How many are worth trying before an exact pricing."""
+        return len(_BEAMS) - (self.effort < _QUICK)
+
+    @property
+    def quick(self) -> bool:
+        """Whether exact pricing can afford to get harder."""
+        return self.effort < max(_QUICK, _AFFORDABLE * self._labeller.effort)
+
     def price(self, duals: Duals, *, heuristic: int | None = None) -> Priced:
         """The best routes by these duals: exactly, or by one of the `heuristics`, of which 0 is the quickest."""
         networks, labeller = self.relaxation.networks, self._labeller
@@ -101,8 +115,8 @@ class Pricing:
             if heuristic is None:
                 done = self._forwards(networks[at], costs, 0.0)
             else:
-                width, reach = _BEAMS[heuristic]
-                done = labeller.label(networks[at], costs, threshold=0.0, width=width, reach=reach)
+                buckets, width, reach = _BEAMS[heuristic]
+                done = labeller.label(networks[at], costs, buckets=buckets, threshold=0.0, width=width, reach=reach)
             paths, reduced = labeller.best_routes(max(_MOST_NEW // len(self._live), 30))
             exact &= done.exact
             if len(paths):
@@ -129,20 +143,26 @@ class Pricing:
             network, costs = self.relaxation.networks[at], self._costs(duals, at)
             forwards = backwards = self._forwards(network, costs, gap)
             if not network.symmetric:
-                backwards = self._labeller.label(network, costs, threshold=gap, ahead=forwards.table, backwards=True)
+                backwards = self._pass(network, costs, threshold=gap, ahead=forwards.table, backwards=True)
             if forwards.exact and backwards.exact:
                 narrow._barred[at] = _least_through(network, costs, forwards.table, backwards.table) >= gap
                 tables[at] = backwards.table
             if at not in tables or not narrow._barred[at][0].all():
                 narrow._live.append(at)
-        return (listing and tables.keys() >= set(narrow._live) and narrow._listed(duals, gap, tables)) or narrow
+        # Half the gap tells at a small part of the cost whether the list would be too long.
+        if listing and tables.keys() >= set(narrow._live) and narrow._listed(duals, gap / 2, tables, _TRIAL_PATHS):
+            return narrow._listed(duals, gap, tables, _MOST_PATHS) or narrow
+        return narrow
 
     def forbid_cycles(self, columns: Columns) -> bool:
         """Let the customers on the columns' cycles remember where each began, and say whether any did not yet."""
-        learnt = [
-            self._labeller.remember(between, vertex) for _, vertex, cycle in _cycles(columns) for between in cycle
-        ]
-        return any(learnt)
+        learnt = np.zeros(self.relaxation.size, int)
+        for _, vertex, cycle in sorted(_cycles(columns), key=lambda found: len(found[2])):
+            forgetting = np.unique(cycle[self._labeller.bit_of[cycle, vertex] < 0])
+            if (learnt[forgetting] < _MOST_LEARNT).all():
+                for other in forgetting:
+                    learnt[other] += self._labeller.remember(other, vertex)
+        return bool(learnt.any())
 
     def admits(self, columns: Columns) -> Any:
         """Which of the columns this pricing could still give."""
@@ -154,10 +174,9 @@ class Pricing:
             admitted[column] &= (self._labeller.bit_of[cycle, vertex] < 0).any()
         return admitted
 
-    def _listed(self, duals: Duals, gap: float, tables: dict[int, Floats]) -> Listed | None:
+    def _listed(self, duals: Duals, gap: float, tables: dict[int, Floats], paths_left: int) -> Listed | None:
         marks = _marks(duals.rows)
         found: list[Columns] = []
-        paths_left = _MOST_PATHS
         for at in self._live:
             network, costs = self.relaxation.networks[at], self._costs(duals, at)
             listed = self._labeller.listed(network, costs, marks, threshold=gap, ahead=tables[at], most=paths_left)
@@ -170,9 +189,13 @@ class Pricing:
     def _forwards(self, network: Network, costs: Floats, threshold: float) -> Pass:
         """An exact pass, whose second half is pruned by the best ways back from the middle."""
         if network.symmetric:
-            return self._labeller.label(network, costs, threshold=threshold)
-        back = self._labeller.label(network, costs, threshold=threshold, backwards=True, half=True)
-        return self._labeller.label(network, costs, threshold=threshold, ahead=back.table if back.exact else None)
+            return self._pass(network, costs, threshold=threshold)
+        back = self._pass(network, costs, threshold=threshold, backwards=True, half=True)
+        return self._pass(network, costs, threshold=threshold, ahead=back.table if back.exact else None)
+
+    def _pass(self, network: Network, costs: Floats, **options: Any) -> Pass:
+        buckets = min(_BUCKETS * network.visits, 400, _MOST_TURNS / costs.size)
+        return self._labeller.label(network, costs, buckets=2 * round(max(buckets, 32) / 2), **options)
 
     def _costs(self, duals: Duals, at: int) -> Floats:
         costs = duals.arc_costs(at)
@@ -212,12 +235,13 @@ class Listed:
 
 def _least_through(network: Network, costs: Floats, forwards: Floats, backwards: Floats) -> Floats:
     """By arc, at most the reduced cost of a route along it."""
+    buckets = forwards.shape[1]
     tails, heads = np.nonzero(costs < math.inf)
-    spans = np.floor(network.resources[0].use[tails, heads] / network.bucket_size).astype(np.int64)
-    backwards = np.pad(backwards, ((0, 0), (network.buckets, 0)), constant_values=math.inf)
-    cells = (heads + 1) * backwards.shape[1] - 1 - np.minimum(spans, network.buckets)
+    spans = np.floor(network.resources[0].use[tails, heads] / (network.horizon / buckets)).astype(np.int64)
+    backwards = np.pad(backwards, ((0, 0), (buckets, 0)), constant_values=math.inf)
+    cells = (heads + 1) * backwards.shape[1] - 1 - np.minimum(spans, buckets)
     least = np.full(len(tails), math.inf)
-    for bucket in range(network.buckets):
+    for bucket in range(buckets):
         np.minimum(least, forwards[:, bucket][tails] + backwards.take(cells - bucket), out=least)
     through = np.full(costs.shape, math.inf)
     through[tails, heads] = costs[tails, heads] + least

@@ -10,13 +10,13 @@ import attrs
 import numpy as np
 
 from vrpfn.columns._networks import ROUNDING, loads, network
-from vrpfn.evaluation import evaluate
-from vrpfn.mip._progress import keeps_rules
+from vrpfn.evaluation._reference import evaluate_route
 from vrpfn.model import InputError, Instance, Route, Solution
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats, Ints
 from vrpfn.model._registry import CLASSIC
 from vrpfn.model._scope import Scope
+from vrpfn.model._solution import check_references
 
 HONOURED = (CLASSIC - {"split_service"}) | {
     *("dimensions", "prizes", "groups", "shifts", "end_depots", "skill_sets", "profiles", "max_distance", "max_stops")
@@ -125,9 +125,11 @@ class Relaxation:
     def columns(self, routes: Iterable[Route]) -> Columns:
         """Those of the routes that keep the rules, as columns."""
         found = []
-        for route in fields.records(Route)(routes, "routes"):
-            report = evaluate(self.instance, Solution([route]))
-            if route.customers and keeps_rules(report) and report.makespan <= self._finish:
+        given = Solution(routes)
+        check_references(self.instance, given)
+        for route in given.routes:
+            report, faults = evaluate_route(self.instance, route)
+            if not faults and report.finish <= self._finish and len(set(route.customers)) == len(route.customers):
                 path = np.array([[-1, *route.customers, -1]], np.int32) + 1
                 fitting = np.flatnonzero((self.types == route.vehicle_type) & (self.depots == route.depot))
                 priced = (self.priced(at, path) for at in fitting.tolist())

@@ -28,9 +28,7 @@ _WIDEST_GAP = 0.05  # of the bound; a wider gap, as with no plan, counts as this
 _TAILING = 0.03  # of the gap: a round of cuts that gains less is a weak one
 _WEAK_ROUNDS = 3  # at the root, before it branches; other nodes get one fewer
 _COUNTS_FIRST = 0.1  # of the gap: branching on a count that gains so much on both sides comes before subset rows
-_NARROWING = 0.85  # arcs are fixed again when the gap has shrunk to this part
-_RELISTING = 0.6  # and routes are listed again when it has shrunk to this part
-_HARD = 150_000_000  # comparisons in one exact pricing, about 0.3 s, from which no subset row is added
+_NARROWING = 0.8  # arcs are fixed again when the gap has shrunk to this part
 _RAISE = 30  # times the price of breaking a row, while the master would rather pay it
 
 
@@ -43,7 +41,6 @@ class _Node:
     scale: float
     centre: Duals | None = None
     narrowed_at: float = math.inf  # the gap
-    listed_at: float = math.inf
     depth: int = 0
 
 
@@ -131,8 +128,8 @@ class Tree:
 
             slow = node.bound - before < _TAILING * gap
             rows = capacity_cuts(optimum)
-            learnt = isinstance(node.pricing, Pricing) and node.pricing.effort < _HARD
-            learnt = learnt and isinstance(node.pricing, Pricing) and node.pricing.forbid_cycles(optimum.columns)
+            pricing = node.pricing
+            learnt = isinstance(pricing, Pricing) and pricing.quick and pricing.forbid_cycles(optimum.columns)
             if not counted and (slow or not (rows or learnt)):
                 counted = True
                 if candidates := on_counts(optimum):
@@ -193,9 +190,8 @@ class Tree:
             return False
         if gap > _NARROWING * node.narrowed_at:
             return False
-        listing = gap <= _RELISTING * node.listed_at
-        node.narrowed_at, node.listed_at = gap, gap if listing else node.listed_at
-        node.pricing = node.pricing.narrowed(end.duals, gap, listing=listing)
+        node.narrowed_at = gap
+        node.pricing = node.pricing.narrowed(end.duals, gap, listing=True)
         if isinstance(node.pricing, Pricing):
             return False
         listed = node.pricing.columns
@@ -208,7 +204,7 @@ class Tree:
         if isinstance(node.pricing, Listed):
             return subset_row_cuts(optimum, most=50, forgetful=False)
         room = MOST_SUBSET_ROWS - int(optimum.duals.charging.sum())
-        return subset_row_cuts(optimum, most=min(room, 30)) if node.pricing.effort < _HARD else []
+        return subset_row_cuts(optimum, most=min(room, 30)) if node.pricing.quick else []
 
     def _renew(self, node: _Node, master: Master, optimum: Optimum, rows: list[Row]) -> None:
         """Exchange the cuts that have no price for new ones."""

@@ -11,7 +11,7 @@ from vrpfn.model import InputError, Instance, Key, RoutePool, Solution
 from vrpfn.model import _fields as fields
 
 _PLANNING = 0.1  # of the time, for a plan where none is given
-_STEPS = 2000  # for each customer, at the most
+_STEPS = 100  # for each pair of customers, at the most
 
 
 def certified_bound(
@@ -32,7 +32,7 @@ def certified_bound(
         return lower_bound(instance)
     left = Solves.timer(seconds)
     if start is None and seconds:
-        stop = search.iterations(_STEPS * len(instance.customers))
+        stop = search.iterations(_STEPS * len(instance.customers) ** 2)
         planned = last(auto(Key(0), instance, stop=stop | search.seconds(min(_PLANNING * seconds, 1e6))))
         start, pool = planned.best, planned.pool if pool is None else pool
     return last(branch_and_price(instance, start=start, pool=pool, seconds=left())).lower_bound

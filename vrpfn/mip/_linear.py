@@ -46,7 +46,7 @@ class LinearProgram:
         self._highs.changeRowBounds(row, lower, upper)
 
     def solve(self, budget: Budget) -> float:
-        """The least value. It raises `TimeoutError` at the deadline, and `FloatingPointError` if HiGHS finds none."""
+        """The least value. It raises `TimeoutError` at the deadline, and `FloatingPointError` if HiGHS gives up."""
         if budget.deadline < math.inf:
             beyond_replay("it runs HiGHS under a time limit")
         for _ in range(2):
@@ -54,6 +54,8 @@ class LinearProgram:
             status = self._highs.getModelStatus().name
             if status == "kOptimal":
                 return float(self._highs.getObjectiveValue())
+            if status == "kInfeasible":
+                return math.inf
             if status == "kTimeLimit":
                 raise TimeoutError
             self._highs.clearSolver()

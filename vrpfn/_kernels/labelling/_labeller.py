@@ -67,6 +67,7 @@ class Labeller:
         network: Any,
         costs: Any,
         *,
+        buckets: int,
         threshold: float,
         ahead: Any = None,
         backwards: bool = False,
@@ -77,13 +78,13 @@ class Labeller:
         """One pass. With no `ahead`, a symmetric network takes the bounds of its second half from its first."""
         g = self._g
         while True:
-            table = np.full((self.size, network.buckets), -math.inf)
+            table = np.full((self.size, buckets), -math.inf)
             bounds = ahead if ahead is not None else table if network.symmetric else table.copy()
             self._aim(network, costs, threshold, bounds, backwards)
             g.table = span(table)
             g.values = span(self._values)
             g.width, g.reach = width or _WIDEST, reach or self.size
-            g.rounds = network.buckets // 2 if half else network.buckets
+            g.rounds = buckets // 2 if half else buckets
             g.bucket = g.head = g.waiting = 0
             g.again = g.lossy = g.full = False
             g.rate = 0.0
@@ -140,7 +141,8 @@ class Labeller:
         g.slots = len(network.resources) + (g.clock >= 0)
         g.tail_stride, g.head_stride = (1, self.size) if backwards else (self.size, 1)
         g.costs, g.ahead, g.threshold = span(costs), span(ahead), threshold
-        g.buckets, g.bucket_size = network.buckets, network.bucket_size
+        g.buckets = ahead.shape[1]
+        g.bucket_size = network.horizon / g.buckets
 
     def _loaded(self, resources: Any, backwards: bool) -> Any:
         structs = self._memory.structs(NgResource, len(resources))
