@@ -1,4 +1,4 @@
-"""Column generation with smoothed duals (Wentges 1997), heuristic pricing first."""
+"""Column generation with duals that are smoothed (Wentges 1997) and boxed (Marsten et al. 1975), heuristic pricing first."""
 
 from __future__ import annotations
 
@@ -6,16 +6,20 @@ import math
 from collections.abc import Iterator
 
 import attrs
+import numpy as np
 
 from vrpfn.columns._master import Master, Optimum
 from vrpfn.columns._pricing import Listed, Pricing
 from vrpfn.columns._rows import Duals
+from vrpfn.model._fields import Floats
 
 _FIRST_WEIGHT = 0.7  # of the centre
 _MOST_WEIGHT = 0.95
+_FIRST_WIDTH = 0.15  # of the box, as a part of a dual
+_WIDENING = 2.5
 _STEP = 0.1
 _RETREAT = 0.4
-_HURRY = 0.7  # of the time left, after which only exact pricing is used, since no other gives a bound
+_HURRY = (0.25, 0.65)  # of the time left: the quickest heuristic is given up, then all, since none gives a bound
 _FLAT = 1e-3  # of the master's value: a heuristic that promises less has done its part
 _MOST_NEW = 150  # columns in one round
 
@@ -50,34 +54,42 @@ def generate_columns(
     >>> round(end.bound, 6)
     8.0
     """
-    hurry = master.budget.share(_HURRY)
-    report = Round(master.solve(), -math.inf, None)
+    sooner, later = map(master.budget.share, _HURRY)
     heuristics, level = pricing.heuristics, 0
     smoothing = _Smoothing(centre if heuristics else None)
+    if smoothing.centre is not None:
+        master.confine(*smoothing.box())
+    report = Round(master.solve(), -math.inf, None)
     while True:
         optimum = report.optimum
-        level = level if hurry.seconds > 0 else heuristics
+        if (due := heuristics if later.seconds <= 0 else min(int(sooner.seconds <= 0), heuristics)) > level:
+            level = due
+            smoothing.promise = -math.inf
         duals = smoothing.mixed(optimum.duals)
         priced = pricing.price(duals, heuristic=level if level < heuristics else None)
         if (bound := priced.bound(ceiling)) > report.bound:
             report = Round(optimum, bound, duals)
         yield report
         allowed = precision * (ceiling - optimum.value) if ceiling < math.inf else 0.0
-        if report.bound >= ceiling or optimum.value - report.bound <= allowed:
-            return
+        if report.bound >= ceiling or (optimum.value - report.bound <= allowed and not optimum.confined):
+            break
         added = master.add_columns(priced.columns, below=optimum.duals, most=_MOST_NEW)
-        if added:
-            report = attrs.evolve(report, optimum=master.solve())
-            master.trim(slack=2.0)
         spent = duals is optimum.duals and not added
-        if spent and (priced.exact or level == heuristics):
-            return
         if heuristics:
             smoothing.learn(duals, duals.value + max(optimum.shares.sum(), 1.0) * priced.least.min(initial=0.0), added)
-        flat = optimum.value - smoothing.promise <= (allowed or _FLAT * optimum.value * (level == 0))
-        if level < heuristics and (spent or flat):
+        rough = _FLAT * abs(optimum.value) * (optimum.confined or (level == 0 and not allowed))
+        flat = spent or optimum.value - smoothing.promise <= max(allowed, rough)
+        if flat and optimum.confined:
+            master.confine(*smoothing.box())
+        elif spent and (priced.exact or level == heuristics):
+            break
+        elif flat and level < heuristics:
             level += 1
             smoothing.promise = -math.inf  # a stronger pricing promises less
+        if added or (flat and optimum.confined):
+            report = attrs.evolve(report, optimum=master.solve())
+            master.trim(slack=2.0)
+    master.confine(-math.inf, math.inf)
 
 
 class _Smoothing:
@@ -87,6 +99,15 @@ class _Smoothing:
         self.centre = centre
         self.promise = -math.inf
         self.weight = 1.0
+        self._width = _FIRST_WIDTH
+
+    def box(self) -> tuple[Floats, Floats]:
+        """Limits on the customers' duals around the centre, wider with each call."""
+        assert self.centre is not None
+        middle = self.centre.of_services
+        reach = self._width * (np.abs(middle) + (np.abs(middle).mean() or math.inf)) / 2
+        self._width *= _WIDENING
+        return middle - reach, middle + reach
 
     def mixed(self, duals: Duals) -> Duals:
         return duals if self.centre is None or self.weight == 0 else duals.towards(self.centre, self.weight)

@@ -20,18 +20,23 @@ _RANGE = 2.0**15  # the scale in the unit that HiGHS sees, whose tolerances are 
 _WORTH = 1e-6  # in that unit, the least gain for which a column enters
 _DEAREST = 1e4  # scales; no optimum uses a dearer column, and it would blur the others
 _IDLE = 5  # columns with no share that are kept, for each row
+_SURPLUS = 0.5  # the most by which a customer is served too often: a box may pay for that (du Merle et al. 1999)
 ZERO = 1e-6  # of a share
 
 
 @attrs.frozen(eq=False, repr=False)
 class Optimum:
-    """A master's solution: the columns in use and their shares. It is `short` if it breaks a row, at a price."""
+    """A master's solution: the columns in use and their shares.
+
+    It is `short` if it breaks a row at a price, and also `confined` if that is the price of a box on the duals.
+    """
 
     value: float
     columns: Columns
     shares: Floats
     duals: Duals
     short: bool
+    confined: bool
 
 
 class Master:
@@ -69,10 +74,22 @@ class Master:
         self._reduced = np.zeros(0)
         self._program = LinearProgram()
         self._program.add_rows(np.ones(services), np.ones(services), np.zeros((services, 0)))
-        # The first variables leave out each customer, and then break all rows that ask for at least something.
-        prices = np.append(np.minimum(relaxation.prizes, self.scale), self.scale)
-        self._program.add_columns(prices / self._unit, np.eye(services + 1, services))
+        # The first variables leave out each customer, serve each too often, and break all rows that ask for at least.
+        self._escapes = 2 * services + 1
+        self._program.add_columns(np.zeros(services), np.eye(services))
+        self._program.add_columns(np.zeros(services), -np.eye(services), upper=_SURPLUS)
+        self._program.add_columns(np.zeros(1), np.zeros((1, services)))
+        self.confine(-math.inf, math.inf)
         self.add_rows(fleet_rows(relaxation) if rows is None else rows)
+
+    def confine(self, lower: Floats | float, upper: Floats | float) -> None:
+        """Keep the customers' duals in a box, by letting their rows be broken at its prices."""
+        most = np.minimum(self.relaxation.prizes, self.scale)
+        upper = np.clip(upper, -self.scale, most)
+        lower = np.clip(lower, -self.scale, upper)
+        self._program.price_first(np.concatenate([upper, -lower, [self.scale]]) / self._unit)
+        self._walls = np.concatenate([upper < most, lower > -self.scale, [False]])
+        self._forfeits = np.append(upper == self.relaxation.prizes, np.zeros(self._services + 1, bool))
 
     def add_columns(self, columns: Columns, *, below: Duals | None = None, most: int | None = None) -> int:
         """Add columns, or only the `most` with the most negative reduced costs by `below`; and say how many."""
@@ -96,14 +113,14 @@ class Master:
     def keep_columns(self, kept: Any) -> None:
         """Drop the columns that are not flagged."""
         if not kept.all():
-            self._program.drop_columns(self._services + 1 + np.flatnonzero(~kept))
+            self._program.drop_columns(self._escapes + np.flatnonzero(~kept))
             self.columns = self.columns[kept]
             self._reduced = self._reduced[kept]
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Add cuts or branching rows."""
         new = Rows(self.relaxation, rows)
-        escapes = np.zeros((len(new.all), self._services + 1))
+        escapes = np.zeros((len(new.all), self._escapes))
         escapes[:, -1] = np.where(new.at_most, 0.0, new.sides)
         lower = np.where(new.at_most, -math.inf, new.sides)
         upper = np.where(new.at_most, new.sides, math.inf)
@@ -122,13 +139,14 @@ class Master:
         if value == math.inf:
             raise FloatingPointError("HiGHS found no solution to a master, which always has one")
         values, reduced, duals = self._program.solution()
-        escapes, shares = np.split(values, [self._services + 1])
+        escapes, shares = np.split(values, [self._escapes])
         of_services, of_rows = np.split(duals * self._unit, [self._services])
         of_rows = np.where(self.rows.at_most, np.minimum(of_rows, 0.0), np.maximum(of_rows, 0.0))
-        short = bool((escapes[np.append(self.relaxation.prizes > self.scale, True)] > 1e-9).any())
-        self._reduced = reduced[self._services + 1 :]
+        broken = (escapes > 1e-9) & ~self._forfeits
+        self._reduced = reduced[self._escapes :]
         used = shares > ZERO
-        return Optimum(value, self.columns[used], shares[used], Duals(self.rows, of_services, of_rows), short)
+        prices = Duals(self.rows, of_services, of_rows)
+        return Optimum(value, self.columns[used], shares[used], prices, broken.any(), (broken & self._walls).any())
 
     def trim(self, *, slack: float = 1.0) -> None:
         """Drop the columns of greatest reduced cost, if there are `slack` times as many as a master should keep."""

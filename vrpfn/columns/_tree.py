@@ -57,7 +57,7 @@ class Tree:
         self._numbers = count()
         pricing = Pricing(relaxation, seconds=max(budget.seconds, 0.0))
         rows = tuple(fleet_rows(relaxation))
-        root = _Node(best.lower_bound, rows, seeds, pricing, relaxation.scale, first_guess(relaxation, rows))
+        root = _Node(best.lower_bound, rows, seeds, pricing, relaxation.scale, first_guess(relaxation, rows, best.objective))
         self._open = [(root.bound, next(self._numbers), root)]
 
     def stream(self) -> Iterator[Progress]:
@@ -225,7 +225,7 @@ class Tree:
         heapq.heappush(self._open, (node.bound, next(self._numbers), node))
 
 
-def first_guess(relaxation: Relaxation, rows: tuple[Row, ...]) -> Duals:
+def first_guess(relaxation: Relaxation, rows: tuple[Row, ...], cost: float) -> Duals:
     """Duals to smooth towards: each customer pays for the part of a vehicle that it fills, or for its nearest arcs."""
     prices = np.full(relaxation.size, math.inf)
     for network in relaxation.networks:
@@ -234,6 +234,8 @@ def first_guess(relaxation: Relaxation, rows: tuple[Row, ...]) -> Duals:
         with np.errstate(invalid="ignore"):
             trips = filled * (network.costs[0] + network.costs[:, 0])
         prices = np.fmin(prices, trips + (network.costs.min(axis=0) + network.costs.min(axis=1)) / 2)
-    of_services = np.minimum(relaxation.prizes, relaxation.scale)
+    of_services = np.minimum(relaxation.prizes, relaxation.scale / relaxation.size * 10)
     np.minimum.at(of_services, relaxation.service[1:], prices[1:])
+    if 0 < of_services.sum() < cost < relaxation.scale:
+        of_services *= cost / of_services.sum()
     return Duals(Rows(relaxation, rows), of_services, np.zeros(len(rows)))

@@ -33,14 +33,18 @@ class LinearProgram:
     def add_rows(self, lower: Floats, upper: Floats, matrix: Floats) -> None:
         self._highs.addRows(len(lower), lower, upper, *_sparse(matrix))
 
-    def add_columns(self, costs: Floats, matrix: Floats) -> None:
-        self._highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), math.inf), *_sparse(matrix))
+    def add_columns(self, costs: Floats, matrix: Floats, upper: float = math.inf) -> None:
+        self._highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), upper), *_sparse(matrix))
 
     def drop_rows(self, rows: Ints) -> None:
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
 
     def drop_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def price_first(self, costs: Floats) -> None:
+        """Change the costs of the first variables."""
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
