@@ -155,17 +155,17 @@ class Master:
             self.keep_columns(self._reduced <= max(np.sort(self._reduced)[wanted - 1], _WORTH))
 
     def trials(self, pairs: Sequence[tuple[Row, Row]]) -> Floats:
-        """The value with each row of each pair alone: the first asks for at most, and the second for at least."""
+        """About the value with each row of each pair alone: the first asks for at most, and the second for at least."""
         first = self._services + len(self.rows.all)
         self.add_rows(above for _, above in pairs)
         for row in range(first, first + len(pairs)):
             self._program.bound_row(row, -math.inf, math.inf)
-        values = []
-        for row, (below, above) in enumerate(pairs, first):
-            for limits in ((-math.inf, below.side), (above.side, math.inf)):
-                self._program.bound_row(row, *limits)
-                values.append(self._program.solve(self.budget) * self._unit)
-            self._program.bound_row(row, -math.inf, math.inf)
+        self.solve()
+        values = [
+            self._program.probe(row, *limits, self.budget) * self._unit
+            for row, (below, above) in enumerate(pairs, first)
+            for limits in ((-math.inf, below.side), (above.side, math.inf))
+        ]
         self.solve()
         self.keep_rows(np.arange(len(self.rows.all)) < first - self._services)
         return np.reshape(values, (len(pairs), 2))

@@ -19,7 +19,9 @@ _OPTIONS = {
     "solver": "simplex",
     "simplex_strategy": 0,  # primal after new columns, dual after new rows
     "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights would be made anew after each change
 }
+_PROBING_STEPS = 80
 
 
 class LinearProgram:
@@ -56,7 +58,7 @@ class LinearProgram:
         for _ in range(2):
             self._run(max(budget.seconds, 0.0))
             status = self._highs.getModelStatus().name
-            if status == "kOptimal":
+            if status in ("kOptimal", "kIterationLimit"):
                 return float(self._highs.getObjectiveValue())
             if status == "kInfeasible":
                 return math.inf
@@ -64,6 +66,17 @@ class LinearProgram:
                 raise TimeoutError
             self._highs.clearSolver()
         raise FloatingPointError(f"HiGHS ended a linear program with the status {status}")
+
+    def probe(self, row: int, lower: float, upper: float, budget: Budget) -> float:
+        """About the least value with limits on a free row, from a few dual steps. The basis is put back."""
+        basis = self._highs.getBasis()
+        self.bound_row(row, lower, upper)
+        self._highs.setOptionValue("simplex_iteration_limit", _PROBING_STEPS)
+        value = self.solve(budget)
+        self._highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        self.bound_row(row, -math.inf, math.inf)
+        self._highs.setBasis(basis)
+        return value
 
     def solution(self) -> tuple[Floats, Floats, Floats]:
         """The last solve's values, their reduced costs, and the rows' duals."""
