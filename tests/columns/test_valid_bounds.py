@@ -1,7 +1,6 @@
 """No report's bound is above the optimum, under any mix of rules and at any scale; honoured rules end in a proof."""
 
 import math
-import os
 
 import numpy as np
 import pytest
@@ -16,7 +15,6 @@ from vrpfn.generate import planted
 from vrpfn.mip import enumerate_routes, solve_partition
 from vrpfn.testing import enumerated_optimum
 
-SEEDS = int(os.environ.get("SEEDS", 1))
 COST_RULES = sorted(HONOURED - {"makespan"} | {"asymmetric"})
 CLASSIC_RULES = ["mixed_fleet", "limited_fleet", "open_routes", "several_depots", "max_duration", "windows"]
 CLASSIC_RULES += ["depot_windows", "skills", "regions", "asymmetric", "missing_arcs"]
@@ -47,7 +45,7 @@ def pricing(request, monkeypatch):
         monkeypatch.setattr(_pricing, "_MOST_LISTED", -1)
 
 
-@pytest.mark.parametrize("seed", range(20 * SEEDS))
+@pytest.mark.parametrize("seed", range(20))
 def test_honoured_rules_end_in_a_proof(seed, pricing):
     rng = np.random.default_rng([1, seed])
     instance, plan = drawn(rng, 5, COST_RULES)
@@ -55,14 +53,14 @@ def test_honoured_rules_end_in_a_proof(seed, pricing):
     assert end.finished or {"several_windows", "max_duration"} <= instance.rules
 
 
-@pytest.mark.parametrize("seed", range(24 * SEEDS))
+@pytest.mark.parametrize("seed", range(24))
 def test_relaxed_rules_give_a_bound(seed):
     rng = np.random.default_rng([2, seed])
     instance, plan = drawn(rng, 4, [*COST_RULES, *sorted(RELAXED)], [sorted(RELAXED)[seed % len(RELAXED)]])
     assert checked_end(instance, optimum_of(instance), start=plan if seed % 5 else None).lower_bound > 0
 
 
-@pytest.mark.parametrize("seed", range(12 * SEEDS))
+@pytest.mark.parametrize("seed", range(12))
 def test_bisection_stays_below_the_least_makespan(seed):
     rng = np.random.default_rng([3, seed])
     among = [rule for rule in [*COST_RULES, *sorted(RELAXED)] if rule != "prizes"]
@@ -70,14 +68,14 @@ def test_bisection_stays_below_the_least_makespan(seed):
     checked_end(instance, optimum_of(instance), start=plan if seed % 3 else None)
 
 
-@pytest.mark.parametrize("seed", range(12 * SEEDS))
+@pytest.mark.parametrize("seed", range(12))
 def test_an_instance_with_too_few_vehicles_is_proved_to_have_no_plan(seed):
     instance = drawn(np.random.default_rng([4, seed]), 6, CLASSIC_RULES, ["capacity", "windows"])[0]
     instance = evolve(instance, vehicle_types=[evolve(kind, count=1) for kind in instance.vehicle_types[:2]])
     assert checked_end(instance, optimum_of(instance)).finished
 
 
-@pytest.mark.parametrize("seed", range(10 * SEEDS))
+@pytest.mark.parametrize("seed", range(10))
 def test_cuts_and_branches_reach_the_optimum_of_all_routes(seed, pricing):
     rng = np.random.default_rng([5, seed])
     instance, plan = drawn(rng, 14, CLASSIC_RULES, ["capacity"], 0.2)
@@ -109,7 +107,7 @@ def rescaled(instance, cost, load, time, shift):
     return evolve(instance, depots=depots, customers=customers, vehicle_types=kinds, durations=durations)
 
 
-@pytest.mark.parametrize("seed", range(30 * SEEDS))
+@pytest.mark.parametrize("seed", range(30))
 def test_no_scale_and_no_dear_arc_or_vehicle_gives_a_false_bound(seed):
     rng = np.random.default_rng([6, seed])
     instance, plan = drawn(rng, 5, CLASSIC_RULES, ["capacity"] + ["makespan"] * (seed % 5 == 0))

@@ -79,3 +79,11 @@ def test_a_start_that_meets_the_target_ends_the_search():
 def test_bad_parameters_are_refused_at_the_call():
     with pytest.raises(InputError, match="warm_up"):
         exact(Key(1), fleet_mix(Key(1), 3), warm_up=-1)
+
+
+def test_column_generation_proves_what_the_other_models_do_not_at_their_root():
+    instance = fleet_mix(Key(2), 14)
+    options = {"stop": iterations(20), "warm_up": 100, "most_routes": 100}
+    end = last(exact(Key(1), instance, **options))
+    assert end.lower_bound == end.objective
+    assert last(exact(Key(1), instance, **options | {"stop": iterations(1)}, columns=False)).lower_bound < end.objective

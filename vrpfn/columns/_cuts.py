@@ -12,7 +12,7 @@ from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
 
 _VIOLATION = 0.02  # the least that is worth a row
-_MOST_SEEDS = 120  # sets that grow at once
+_MOST_GROWTH = 20_000_000  # additions, for all sets that grow at once
 _MOST_DIVISORS = 8
 _PULLS = (0.0, 0.7)  # how much a customer's load counts beside its flow, when a set chooses the next one
 _OVERLAP = 3  # new subset rows that one customer may be in
@@ -64,7 +64,7 @@ def _violated(flow: Floats, demands: Floats, sizes: Floats, classes: Any, pull: 
     orders, entries = _grown(flow, pull * demands / sizes[-1])
     needs = demands[orders].cumsum(axis=0) * (1 - 1e-10)
     found = []
-    for divisor in sizes[-_MOST_DIVISORS:]:
+    for divisor in sizes[sizes * len(demands) > demands.sum()][-_MOST_DIVISORS:]:
         sides = np.ceil(needs / divisor)
         part = np.maximum(needs / divisor - sides + 1, 1e-300)[..., None]
         whole, rest = np.divmod(sizes, divisor)
@@ -83,7 +83,7 @@ def _violated(flow: Floats, demands: Floats, sizes: Floats, classes: Any, pull: 
 def _grown(flow: Floats, bonus: Floats) -> tuple[Any, Floats]:
     """By step and seed: the vertex that joins the set, and how often each class of vehicle then enters it."""
     size = flow.shape[1]
-    newest = np.arange(1, size, -(-size // _MOST_SEEDS))
+    newest = np.arange(1, size, 1 + size * flow.size // _MOST_GROWTH)
     seeds = np.arange(len(newest))
     by_vertex = np.ascontiguousarray(flow.transpose(1, 2, 0))
     total, visits = by_vertex.sum(axis=2), by_vertex.sum(axis=1) / 2

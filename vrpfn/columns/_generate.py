@@ -1,4 +1,4 @@
-"""Column generation with duals that are smoothed (Wentges 1997) and boxed (Marsten et al. 1975), heuristic pricing first."""
+"""Column generation, with duals that are kept near a centre by smoothing and by a box."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ import numpy as np
 
 from vrpfn.columns._master import Master, Optimum
 from vrpfn.columns._pricing import Listed, Pricing
-from vrpfn.columns._rows import Duals
+from vrpfn.columns._rows import Duals, Rows
 from vrpfn.model._fields import Floats
 
 _FIRST_WEIGHT = 0.7  # of the centre
 _MOST_WEIGHT = 0.95
 _FIRST_WIDTH = 0.15  # of the box, as a part of a dual
 _WIDENING = 2.5
+_MOST_GUESSED = 10  # times a typical trip, for a customer that none reaches cheaply
 _STEP = 0.1
 _RETREAT = 0.4
 _HURRY = (0.25, 0.65)  # of the time left: the quickest heuristic is given up, then all, since none gives a bound
@@ -44,8 +45,8 @@ def generate_columns(
     """Price and add columns until none is found, with a report after each pricing.
 
     Each bound holds for the plans that keep the master's rows and cost at most `ceiling`. It ends early once the bound
-    reaches the ceiling, or lacks only `precision` times the way from the master's value to it. Smoothing starts from
-    `centre`.
+    reaches the ceiling, or lacks only `precision` times the way from the master's value to it. The duals are kept
+    near `centre` at first, such as those that an earlier call ended with.
 
     >>> from vrpfn import Instance
     >>> from vrpfn.columns import Relaxation
@@ -56,7 +57,7 @@ def generate_columns(
     """
     sooner, later = map(master.budget.share, _HURRY)
     heuristics, level = pricing.heuristics, 0
-    smoothing = _Smoothing(centre if heuristics else None)
+    smoothing = _Smoothing((centre or _guess(master.rows, ceiling)) if heuristics else None)
     if smoothing.centre is not None:
         master.confine(*smoothing.box())
     report = Round(master.solve(), -math.inf, None)
@@ -73,7 +74,11 @@ def generate_columns(
         allowed = precision * (ceiling - optimum.value) if ceiling < math.inf else 0.0
         if report.bound >= ceiling or (optimum.value - report.bound <= allowed and not optimum.confined):
             break
-        added = master.add_columns(priced.columns, below=optimum.duals, most=_MOST_NEW)
+        added = False  # columns that move the duals: others are negative only by the solver's tolerance
+        if master.add_columns(priced.columns, below=optimum.duals, most=_MOST_NEW):
+            report = attrs.evolve(report, optimum=master.solve())
+            added = not report.optimum.duals.equals(optimum.duals)
+            master.trim(slack=2.0)
         spent = duals is optimum.duals and not added
         if heuristics:
             smoothing.learn(duals, duals.value + max(optimum.shares.sum(), 1.0) * priced.least.min(initial=0.0), added)
@@ -81,14 +86,12 @@ def generate_columns(
         flat = spent or optimum.value - smoothing.promise <= max(allowed, rough)
         if flat and optimum.confined:
             master.confine(*smoothing.box())
+            report = attrs.evolve(report, optimum=master.solve())
         elif spent and (priced.exact or level == heuristics):
             break
         elif flat and level < heuristics:
             level += 1
             smoothing.promise = -math.inf  # a stronger pricing promises less
-        if added or (flat and optimum.confined):
-            report = attrs.evolve(report, optimum=master.solve())
-            master.trim(slack=2.0)
     master.confine(-math.inf, math.inf)
 
 
@@ -112,7 +115,7 @@ class _Smoothing:
     def mixed(self, duals: Duals) -> Duals:
         return duals if self.centre is None or self.weight == 0 else duals.towards(self.centre, self.weight)
 
-    def learn(self, duals: Duals, promise: float, added: int) -> None:
+    def learn(self, duals: Duals, promise: float, added: bool) -> None:
         """Trust the master more after a step that paid or that gave it no column, and else less."""
         if self.weight == 1:
             self.weight = _FIRST_WEIGHT
@@ -124,3 +127,20 @@ class _Smoothing:
             self.weight += (_MOST_WEIGHT - self.weight) * _STEP * 3
         if promise > self.promise:
             self.centre, self.promise = duals, promise
+
+
+def _guess(rows: Rows, cost: float) -> Duals:
+    """Each customer pays for its part of a vehicle's load and for its nearest arcs, and all for a plan's cost."""
+    relaxation = rows.relaxation
+    prices = np.full(relaxation.size, math.inf)
+    for network in relaxation.networks:
+        use, _, closes = network.resources[0]
+        filled = (use[0] + use[:, 0]) / max(closes[0, 0], 1e-300) if network.load >= 0 else 0.0
+        with np.errstate(invalid="ignore"):
+            trips = filled * (network.costs[0] + network.costs[:, 0])
+        prices = np.fmin(prices, trips + (network.costs.min(axis=0) + network.costs.min(axis=1)) / 2)
+    of_services = np.minimum(relaxation.prizes, _MOST_GUESSED * relaxation.scale / relaxation.size)
+    np.minimum.at(of_services, relaxation.service[1:], prices[1:])
+    if 0 < of_services.sum() < cost < relaxation.scale:
+        of_services *= cost / of_services.sum()
+    return Duals(rows, of_services, np.zeros(len(rows.all)))

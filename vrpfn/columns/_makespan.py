@@ -50,14 +50,16 @@ def _refutations(relaxation: Relaxation, columns: Columns, budget: Budget) -> It
     pricing = Pricing(relaxation, seconds=max(budget.seconds, 0.0))
     master = Master(relaxation, scale=_SHORTFALL * ceiling, seconds=max(budget.seconds, 0.0))
     master.add_columns(columns[(columns.costs < math.inf) & pricing.admits(columns)])
+    centre = None
     for _ in range(_CUT_ROUNDS):
-        for end in generate_columns(master, pricing, ceiling=ceiling):
+        for end in generate_columns(master, pricing, ceiling=ceiling, centre=centre):
             if end.bound >= ceiling:
                 yield master.columns
                 return
             yield None
             if not end.optimum.short:
                 break
+        centre = end.optimum.duals
         rows = capacity_cuts(end.optimum)
         if not pricing.forbid_cycles(end.optimum.columns) and not rows:
             return

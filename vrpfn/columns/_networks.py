@@ -92,7 +92,7 @@ def network(instance: Instance, vehicle_type: int, depot: int, allowed: Any, fin
         costs = kind.distance_cost * lengths + kind.time_cost * np.maximum(times - blur, 0.0)
         costs[0] += kind.fixed_cost / 2
         costs[:, 0] += kind.fixed_cost / 2
-    costs = np.where(usable, costs, math.inf)
+    costs = np.ascontiguousarray(np.where(usable, costs, math.inf))
     return Network(
         vehicle_type=vehicle_type,
         depot=depot,

@@ -108,6 +108,9 @@ class Duals:
             reduced[own] += along(self.arc_costs(at), columns.paths[own])
         return reduced
 
+    def equals(self, other: Duals) -> bool:
+        return np.array_equal(self.of_services, other.of_services) and np.array_equal(self.of_rows, other.of_rows)
+
     def towards(self, other: Duals, weight: float) -> Duals:
         """A mix with `weight` of other duals, whose rows may differ."""
         theirs = other.of_rows

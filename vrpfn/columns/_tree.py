@@ -18,7 +18,7 @@ from vrpfn.columns._generate import Round, generate_columns
 from vrpfn.columns._master import ZERO, Master, Optimum, fleet_rows
 from vrpfn.columns._pricing import MOST_SUBSET_ROWS, Listed, Pricing
 from vrpfn.columns._relaxation import Columns, Relaxation
-from vrpfn.columns._rows import Duals, Row, Rows
+from vrpfn.columns._rows import Duals, Row
 from vrpfn.mip._highs import Budget
 from vrpfn.mip._progress import Progress, bounded, offer
 from vrpfn.model import Solution
@@ -57,7 +57,7 @@ class Tree:
         self._numbers = count()
         pricing = Pricing(relaxation, seconds=max(budget.seconds, 0.0))
         rows = tuple(fleet_rows(relaxation))
-        root = _Node(best.lower_bound, rows, seeds, pricing, relaxation.scale, first_guess(relaxation, rows, best.objective))
+        root = _Node(best.lower_bound, rows, seeds, pricing, relaxation.scale)
         self._open = [(root.bound, next(self._numbers), root)]
 
     def stream(self) -> Iterator[Progress]:
@@ -92,9 +92,7 @@ class Tree:
             return self.relaxation.dearest * 1.001 + 1e-6 * self.relaxation.scale
         step = self.relaxation.step
         cutoff = self._ceiling - self._precision.at(self._ceiling) / 2
-        return (
-            min(cutoff, step * (math.ceil(self._ceiling / step - 1e-4) - 0.999)) if 0 < cutoff < 1e9 * step else cutoff
-        )
+        return min(cutoff, step * (math.ceil(cutoff / step) - 0.999)) if 0 < cutoff < 1e9 * step else cutoff
 
     def _settle(self, node: _Node) -> Iterator[None]:
         """Work on a node until it is closed, has branched, or has risen well above the others."""
@@ -223,19 +221,3 @@ class Tree:
     def _put(self, node: _Node, master: Master, *rows: Row) -> None:
         node.rows, node.columns = master.rows.all + rows, master.columns
         heapq.heappush(self._open, (node.bound, next(self._numbers), node))
-
-
-def first_guess(relaxation: Relaxation, rows: tuple[Row, ...], cost: float) -> Duals:
-    """Duals to smooth towards: each customer pays for the part of a vehicle that it fills, or for its nearest arcs."""
-    prices = np.full(relaxation.size, math.inf)
-    for network in relaxation.networks:
-        use, _, closes = network.resources[0]
-        filled = (use[0] + use[:, 0]) / max(closes[0, 0], 1e-300) if network.load >= 0 else 0.0
-        with np.errstate(invalid="ignore"):
-            trips = filled * (network.costs[0] + network.costs[:, 0])
-        prices = np.fmin(prices, trips + (network.costs.min(axis=0) + network.costs.min(axis=1)) / 2)
-    of_services = np.minimum(relaxation.prizes, relaxation.scale / relaxation.size * 10)
-    np.minimum.at(of_services, relaxation.service[1:], prices[1:])
-    if 0 < of_services.sum() < cost < relaxation.scale:
-        of_services *= cost / of_services.sum()
-    return Duals(Rows(relaxation, rows), of_services, np.zeros(len(rows)))
