@@ -13,6 +13,7 @@ from vrpfn.model import Instance, Reload, Route, Solution
 from vrpfn.model._solution import amounts_of, keeping, stops_of, trip_bounds
 from vrpfn.solver._reach import loads_of
 from vrpfn.solver._room import order_of
+from vrpfn.solver._slots import trip_peaks
 
 
 def trim(instance: Instance, solution: Solution) -> Solution:
@@ -101,9 +102,7 @@ def _cut_off(instance: Instance, route: Route) -> list[int]:
 def _overload(instance: Instance, route: Route, report: RouteReport) -> list[int]:
     """As few customers of the fullest trip as make up its excess, the last of them as small as will do."""
     bounds, capacity = trip_bounds(route), instance.capacities[route.vehicle_type]
-    peaks = [
-        np.max([load, *report.aboard[a:b]], axis=0) for load, (a, b) in zip(report.trip_loads, bounds, strict=True)
-    ]
+    peaks = trip_peaks(route, report)
     trip, dimension = divmod(int(np.argmax(peaks - capacity)), len(capacity))
     excess, loads = peaks[trip][dimension] - capacity[dimension], loads_of(instance, route.customers)[:, dimension]
     shares = [
