@@ -78,13 +78,18 @@ def choose(
     stated = Options(method, *budget, int(seed), int(jobs), parameters)
     method = _by_name(method) if isinstance(method, str) else method
     name = _name_of(method)
-    if _is_factory(method, parameters):
-        method, parameters = _made(method, name, parameters, int(jobs)), {}
-    elif jobs > 1 and (isinstance(method, Search) or "jobs" not in _options_of(method, name)):
-        logging.getLogger("vrpfn").warning("method %r runs one job, not %d", name, jobs)
+    factory = _is_factory(method, parameters)
     function: Any = _as_method(method) if isinstance(method, Search) else method
-    accepted = _options_of(function, name)
-    options = _checked(parameters, accepted, name) | ({"jobs": int(jobs)} if "jobs" in accepted else {})
+    accepted = dict(inspect.signature(function).parameters) if factory else _options_of(function, name)
+    options = _checked(parameters, accepted, name)
+    if "jobs" in accepted:
+        options["jobs"] = int(jobs)
+    elif jobs > 1:
+        logging.getLogger("vrpfn").warning("method %r runs one job, not %d", name, jobs)
+    if factory:
+        method = _made(function, name, options)
+        function, options = _as_method(method), {}
+        accepted = _options_of(function, name)
 
     def begin(instance: Instance, start: Solution | None) -> Iterable[State]:
         given = {"stop": stop, "start": start}
@@ -115,13 +120,7 @@ def _is_factory(method: Any, parameters: Mapping[str, Any]) -> bool:
     return len(wanted) < 2 or any(one.name in parameters for one in wanted)
 
 
-def _made(factory: Any, name: str, parameters: Mapping[str, Any], jobs: int) -> Search:
-    accepted = dict(inspect.signature(factory).parameters)
-    options = _checked(parameters, accepted, name)
-    if "jobs" in accepted:
-        options["jobs"] = jobs
-    elif jobs > 1:
-        logging.getLogger("vrpfn").warning("method %r runs one job, not %d", name, jobs)
+def _made(factory: Factory, name: str, options: dict[str, Any]) -> Search:
     try:
         made = factory(**options)
     except Exception as error:
