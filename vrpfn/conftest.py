@@ -12,7 +12,9 @@ from vrpfn import accept, moves, search
 @pytest.fixture(autouse=True)
 def _example(request: pytest.FixtureRequest, doctest_namespace: dict[str, Any]) -> None:
     doctest_namespace.clear()
-    if not {"moves", "accept.py", "search", "split", "_auto.py"} & set(request.path.parts[-2:]):
+    if not {"moves", "accept.py", "_view.py", "search", "split", "_auto.py", "_auto_settings.py"} & set(
+        request.path.parts[-2:]
+    ):
         return
     fleet = [
         vrpfn.VehicleType("van", capacity=6, fixed_cost=10),

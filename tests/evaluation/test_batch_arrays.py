@@ -9,8 +9,8 @@ import pytest
 
 from vrpfn import InputError, Instance, Key, Route, Solution
 from vrpfn.evaluation.batch import RouteBatch, price_routes, price_solutions
-from vrpfn.jax import tables_of
 from vrpfn.generate import fleet_mix
+from vrpfn.jax import tables_of
 
 LINE = Instance.from_arrays([(0, 0), (0.1, 0), (0.2, 0), (1e9, 0)])
 

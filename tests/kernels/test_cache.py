@@ -26,8 +26,8 @@ def script(tmp_path):
     return tmp_path / "tiny.py"
 
 
-def launch(script, cache):
-    environment = os.environ | {"VRPFN_CACHE": str(cache), "PYTHONPATH": str(ROOT)}
+def launch(script, cache, **more):
+    environment = os.environ | {"VRPFN_CACHE": str(cache), "PYTHONPATH": str(ROOT), **more}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([sys.executable, script], env=environment, text=True, **pipes)
 
@@ -53,12 +53,19 @@ def test_a_folder_that_cannot_be_made_only_costs_a_compile(script, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["file", "tiny.py"]
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"], ids=["index", "code"])
-def test_a_damaged_file_is_compiled_again_and_replaced(script, tmp_path, pattern):
+DAMAGES = {
+    "cut short": lambda content: content[: len(content) // 2],
+    "a zeroed block": lambda content: content[:2048] + bytes(512) + content[2560:],
+    "empty": lambda content: b"",
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES.values(), ids=DAMAGES)
+def test_a_damaged_file_is_compiled_again_and_replaced(script, tmp_path, damage):
     cache = tmp_path / "cache"
     assert outcome(launch(script, cache)) == COMPILED
-    (saved,) = cache.rglob(pattern)
-    saved.write_bytes(saved.read_bytes()[: saved.stat().st_size // 2])
+    (saved,) = cache.iterdir()
+    saved.write_bytes(damage(saved.read_bytes()))
     assert outcome(launch(script, cache)) == COMPILED
     assert outcome(launch(script, cache)) == LOADED
 
@@ -67,3 +74,20 @@ def test_an_edited_source_is_compiled_again(script, tmp_path):
     assert outcome(launch(script, tmp_path / "cache")) == COMPILED
     script.write_text(SCRIPT.replace("2 * number", "3 * number"))
     assert outcome(launch(script, tmp_path / "cache")) == ("63", True)
+
+
+def test_another_processor_gets_code_of_its_own(script, tmp_path):
+    assert outcome(launch(script, tmp_path / "cache")) == COMPILED
+    assert outcome(launch(script, tmp_path / "cache", NUMBA_CPU_NAME="generic")) == COMPILED
+    assert outcome(launch(script, tmp_path / "cache")) == LOADED
+
+
+def test_only_our_own_files_are_pruned_and_only_when_long_unused(script, tmp_path):
+    cache = tmp_path / "cache"
+    (cache / "0123456789abcdef").mkdir(parents=True)
+    for name in ("old.kernel", "0123456789abcdef/old.nbi", "notes.txt", "recent.kernel"):
+        (cache / name).write_text("")
+        if name != "recent.kernel":
+            os.utime(cache / name, (0, 0))
+    assert outcome(launch(script, cache)) == COMPILED
+    assert sorted(path.name.split("-")[0] for path in cache.iterdir()) == ["double", "notes.txt", "recent.kernel"]

@@ -1,23 +1,26 @@
 """The numbers by which Python and the kernels name things to each other."""
 
-# Steps.
-PYTHON, CHAIN, CHOOSE, DESCEND = range(4)
-REMOVE_RANDOM, REMOVE_NEARBY, REMOVE_STRINGS, REMOVE_ROUTE = range(4, 8)
-REINSERT, INSERT_REGRET, OPEN_ROUTE, REFIT, RESPLIT, REBALANCE, SEQUENCE, CROSS, SWAP_STAR = range(8, 17)
+# The nodes of a tree of steps.
+PYTHON, CHAIN, CHOOSE, LEAF = range(4)
 
-# Neighbourhoods, which are steps too. Those from ROTATE on need no second visit.
-SHIFT, SWAP, TWO_OPT, THREE_OPT, EXCHANGE_TAILS, EXCHANGE_TYPES, DIVIDE, MERGE, ROTATE, CHANGE_TYPE = range(20, 30)
+# What a neighbourhood's moves are listed for: two near visits, any two visits, one visit, two routes, or one route.
+NEAR_VISITS, ANY_VISITS, TWO_ROUTES, ONE_VISIT, ONE_ROUTE = range(5)
 
 # Acceptance rules; PYTHON is one too.
-IMPROVING, ANNEAL, LATE, RECORD = range(1, 5)
+IMPROVING, ANNEAL, LATE, RECORD, ALWAYS = range(1, 6)
 
 # Tasks that Python gives.
-SET_UP, LOAD, EXPORT, EXPORT_BEST, RUN, BEGIN, SEARCH, LIST, PRICE, APPLY, SET_TOUR, SPLIT, ARCS, STANDING = range(14)
+SET_UP, LOAD, EXPORT, EXPORT_BEST, EXPORT_CURRENT, KEEP, RUN, BEGIN, SEARCH, STANDING = range(10)
 
 # Why a task returns.
 DONE, PAUSED, WANTS_STEP, WANTS_TERM, WANTS_VERDICT = range(5)
 
 # What is wrong with a loaded plan.
 REPEATED, WRONG_AMOUNT = 1, 2
+
+# What a view of the plan can ask: about a customer, a route, both, or for a step to take note of.
+ROUTE_OF, POSITION_OF, BEFORE, AFTER, DEMAND, OPENS, CLOSES, REMOTENESS, NEIGHBOUR, DISTANCE, GAIN, MARK = range(12)
+SIZE, CUSTOMER_AT, VEHICLE_TYPE, LOAD_OF, LENGTH_OF, COST_OF, PRICE, PIECE = range(12, 20)
+CUSTOMERS, ROUTES = range(20, 22)
 
 EUCLIDEAN, ROUNDED, TRUNCATED, HAVERSINE = range(4)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
@@ -11,18 +12,24 @@ import attrs
 
 from vrpfn.model import InputError, Instance, Key, Solution
 from vrpfn.model._clock import off_the_clock
+from vrpfn.model._fields import NO_NAMES, Named
 
 if TYPE_CHECKING:
-    from vrpfn._kernels._workspace import Workspace
+    from vrpfn._kernels.bridge.workspace import Workspace
 
 Step = Callable[[Key, Instance, Solution], Solution]
 
 _NOT_GIVEN: Any = object()
+_DEEPEST = 100  # levels of steps inside steps
+_LARGEST = 100_000  # steps in a tree
 
 
 def name_of(part: Any) -> str:
-    """How a part of a pipeline prints."""
-    return getattr(part, "__name__", None) or repr(part)
+    """How a part of a pipeline prints: the same in every process, so never with an address."""
+    if isinstance(part, partial):
+        return call_text("partial", part.func, *part.args, **part.keywords)
+    name = getattr(part, "__name__", None) or repr(part)
+    return type(part).__name__ if re.fullmatch(r"<.* object at 0x\w+>", name) else re.sub(r" at 0x\w+", "", name)
 
 
 def call_text(name: str, *parts: Any, **options: Any) -> str:
@@ -53,16 +60,18 @@ def check_key(key: Any) -> Key:
 
 
 def engine() -> Any:
-    """The module that drives the kernels, with all of them compiled."""
+    """The module that drives the kernels, with the usual ones compiled."""
     with off_the_clock():
-        from vrpfn._kernels import _engine
+        from vrpfn._kernels.bridge import engine
 
-        _engine.prepare()
-    return _engine
+        engine.prepare()
+    return engine
 
 
-def workspace(instance: Instance, solution: Solution) -> AbstractContextManager[Workspace]:
-    return engine().lend(instance, solution)
+def workspace(
+    instance: Instance, solution: Solution, *, key: Key | None = None, reading: bool = False
+) -> AbstractContextManager[Workspace]:
+    return engine().lend(instance, solution, key=key, reading=reading)
 
 
 class Curried:
@@ -85,15 +94,40 @@ class Curried:
         return self._apply(key, instance, solution)
 
 
+def _named(numbers: Mapping[str, float]) -> Named[float]:
+    return Named(numbers)
+
+
+@attrs.frozen
+class Own:
+    """A user's function in one of the roles of `bridge.own_moves`. It is compiled once for this record."""
+
+    role: str
+    function: Callable[..., Any]
+
+
 @attrs.frozen(repr=False)
 class Builtin(Curried):
-    """A step that the compiled loop can run."""
+    """A step that the compiled loop can run: "chain", "choose", or a kernel in `steps`, such as "ruin.remove_route".
+
+    `_numbers` reach the kernel's parameters by name.
+    """
 
     _text: str
-    _code: int
-    _numbers: tuple[float, ...] = ()
+    _kernel: str
+    _numbers: Named[float] = attrs.field(default=NO_NAMES, converter=_named)
     _parts: tuple[Step, ...] = ()
     _weights: tuple[float, ...] = ()
+    _own: tuple[Own, ...] = ()
+    _depth: int = attrs.field(init=False, eq=False)
+    _size: int = attrs.field(init=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        parts = [part for part in self._parts if isinstance(part, Builtin)]
+        object.__setattr__(self, "_depth", 1 + max((part._depth for part in parts), default=0))
+        object.__setattr__(self, "_size", 1 + len(self._parts) + sum(part._size - 1 for part in parts))
+        if self._depth > _DEEPEST or self._size > _LARGEST:
+            raise InputError(f"a step can be nested {_DEEPEST} deep and have {_LARGEST:,} parts, and this has more")
 
     def _apply(self, key: Key, instance: Instance, solution: Solution) -> Solution:
         return engine().run_step(self, key, instance, solution)

@@ -44,7 +44,7 @@ def lin_kernighan(
 
 def _round_trip(arcs: Floats, depth: int, breadth: int) -> Ints:
     with off_the_clock():
-        from vrpfn._kernels._lin_kernighan import improve_trip, new_chain
+        from vrpfn._kernels.standalone.lin_kernighan import improve_trip, new_chain
 
     size = len(arcs)
     least = 1e-13 * size * float(np.abs(arcs).max())  # a gain below it may be rounding

@@ -225,7 +225,7 @@ def _choose(table: Timetable, front: int) -> None:
         cost = wages + late_cost if table.thrifty else finish.ends
         lateness = label.lateness + (0.0 if label.taken == everything else 1.0 + finish.ends)
         fault = lateness + _past(duration, table.max_duration + 5e-13 * finish.ends)
-        if table.best < 0 or fault < least_fault or (fault == least_fault and cost < least_cost):
+        if table.best < 0 or (fault, cost, finish.ends) < (least_fault, least_cost, table.finish):
             least_fault, least_cost, table.best = fault, cost, at
             table.departure, table.duration, table.finish = departure, duration, finish.ends + finish.lateness
             table.lateness, table.late_cost = lateness, late_cost

@@ -8,7 +8,8 @@ from vrpfn.search import State
 
 if TYPE_CHECKING:
     from vrpfn.methods._acs import acs
-    from vrpfn.methods._auto import auto
+    from vrpfn.methods._auto import auto, auto_search
+    from vrpfn.methods._auto_settings import AutoSettings, auto_settings
     from vrpfn.methods._bolanos import bolanos
     from vrpfn.methods._exact import exact
     from vrpfn.methods._karagul import karagul, ochi
@@ -17,12 +18,26 @@ if TYPE_CHECKING:
 
 Method = Callable[..., Iterator[State]]
 
-__all__ = ["Method", "acs", "auto", "bolanos", "exact", "karagul", "minmax_ants", "ochi", "stepwise_mip"]
+__all__ = [
+    "AutoSettings",
+    "Method",
+    "acs",
+    "auto",
+    "auto_search",
+    "auto_settings",
+    "bolanos",
+    "exact",
+    "karagul",
+    "minmax_ants",
+    "ochi",
+    "stepwise_mip",
+]
 __getattr__, __dir__ = lazy(
     __name__,
     {
         "._acs": ["acs"],
-        "._auto": ["auto"],
+        "._auto": ["auto", "auto_search"],
+        "._auto_settings": ["AutoSettings", "auto_settings"],
         "._bolanos": ["bolanos"],
         "._exact": ["exact"],
         "._karagul": ["karagul", "ochi"],

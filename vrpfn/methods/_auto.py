@@ -1,17 +1,22 @@
 """The default solver: ruin and recreate under annealing, with the routes of several runs recombined."""
 
+import inspect
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from inspect import Parameter
+from typing import Any
 
 import attrs
 
 from vrpfn import moves
 from vrpfn.accept import anneal
-from vrpfn.bounds import lower_bound
-from vrpfn.construct import savings_tour
-from vrpfn.mip import best_amounts
-from vrpfn.model import Instance, Key, Solution
+from vrpfn.construct import nearest_tour, savings_tour
+from vrpfn.methods._auto_settings import AMPLE, AutoSettings, auto_settings, default_budget
+from vrpfn.mip._amounts import fitted_amounts
+from vrpfn.model import InputError, Instance, Key, Route, Solution
+from vrpfn.model._fields import LARGEST
 from vrpfn.moves import Step
+from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import (
     Search,
     State,
@@ -24,104 +29,156 @@ from vrpfn.search import (
     iterations,
     recombining,
     restart,
-    seconds,
+    serve_everyone,
+    shed_vehicles,
     stages,
     target,
 )
-from vrpfn.split import optimal_split
+from vrpfn.split import even_split, optimal_split
 
-_RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
-_AMPLE = 2000  # steps for each customer, from which recombining routes pays for its time
-_UNTRADED = {"makespan", "windows", "split_service"}  # rules that trades overlook, and so would mostly break
+_SCOPE = Scope(
+    "method 'auto'",
+    CLASSIC
+    | {"dimensions", "pickups", "shipments", "reloads", "releases", "prizes", "groups", "shifts", "paid_time"}
+    | {"soft_deadlines", "breaks", "end_depots", "skill_sets", "profiles", "max_distance", "max_stops", "own_rules"},
+    largest=100_000,
+)
+_ROUNDS = 19, 13, 11  # their shares of the budget
+_LEAST_POOL = 500  # routes for each run
 
 
 def auto(
-    key: Key, instance: Instance, *, stop: StopLike | None = None, start: Solution | None = None, jobs: int = 1
+    key: Key,
+    instance: Instance,
+    *,
+    stop: StopLike | None = None,
+    start: Solution | None = None,
+    jobs: int = 1,
+    **changes: Any,
 ) -> Iterator[State]:
-    """Solve any instance, on `jobs` threads. It ends early at a plan that meets `vrpfn.bounds.lower_bound`.
+    """Solve any instance, on `jobs` threads. Each further option replaces one of the fitted `AutoSettings`.
 
-    >>> *_, state = auto(key, instance, stop=iterations(500))
+    It ends early at a plan that meets `vrpfn.bounds.lower_bound`.
+
+    >>> *_, state = auto(key, instance, stop=iterations(500), swap_star=0)
     >>> state.objective
     41.0
     """
-    size, bound = max(len(instance.customers), 1), lower_bound(instance)
-    met, rule = target(min(bound, 1e15)), seconds(1 + math.sqrt(size) / 10) if stop is None else stop
-    steps = min(rule.iterations / jobs, rule.seconds * _RATE) if isinstance(rule, Stop) else math.inf
-    effort = _AMPLE if steps == math.inf else steps / size
-    explore = attrs.evolve(_explore(instance, effort, start is None, jobs), stop=met)
-    cool = anneal(start=0.03, end=0.002)
-    polish = iterate(_step(instance), accept=cool, stop=met & idle(20 * size), focus=_focus(instance))
-    finish = [_balance] * (instance.split_service and instance.objective == "makespan")
-    polishing = restart(polish, times=jobs, jobs=jobs)
-    search = stages(explore, polishing, *finish, shares=[49, 1] + [0] * len(finish), stop=rule)
-    if steps == math.inf:
-        search = restart(attrs.evolve(search, stop=iterations(_AMPLE * size * jobs)), stop=rule | met)
-    return (attrs.evolve(state, lower_bound=bound) for state in search.stream(key, instance, start or Solution()))
+    _SCOPE.check(instance)
+    for name in sorted(changes.keys() - attrs.fields_dict(AutoSettings).keys())[:1]:
+        raise InputError(f"auto has no setting {name!r}")
+    rule = default_budget(instance) if stop is None else stop
+    fitted = auto_settings(instance, stop=rule, jobs=jobs)
+    search = auto_search(attrs.evolve(fitted, **{name: value for name, value in changes.items() if value is not None}))
+    if not isinstance(rule, Stop) or rule.iterations == rule.seconds == math.inf:
+        one_pass = iterations(AMPLE * max(len(instance.customers), 1) * jobs)
+        search, rule = restart(attrs.evolve(search, stop=one_pass)), rule | target(fitted.goal)
+    bound = None if fitted.goal == -LARGEST else math.inf if fitted.goal == LARGEST else fitted.goal
+    states = attrs.evolve(search, stop=rule).stream(key, instance, start or Solution())
+    return (attrs.evolve(state, lower_bound=bound) for state in states)
 
 
-def _step(instance: Instance) -> Step:
-    """Mostly a ruin and a recreate; in between, cheap moves that change much at once."""
-    rules = instance.rules
-    mean = 5 if instance.split_service else 13 if "makespan" in rules else 10
-    ruin = choose(moves.remove_strings(mean=mean), moves.remove_route(among=2), weights=[200, 1])
-    prepare = choose(chain(), moves.refit(), moves.open_route(), weights=[14, 4, 3])
-    trading = not rules & _UNTRADED
-    weights = {
-        chain(ruin, prepare, moves.reinsert(), *[moves.rebalance()] * instance.split_service): 100,
-        moves.cross_exchange(): 80 * trading,
-        moves.swap_star(): 120 * trading,
-        moves.exchange_tails(): 30,
-        moves.exchange_types(): 20 * ({"mixed_fleet", "limited_fleet"} <= rules),
-        moves.resplit(): (0.5 if trading else 2) * (not rules & {"makespan", "windows"}),
+# So that `--set`, parameter grids and `help` see each setting by name.
+_OWN_OPTIONS = list(inspect.signature(auto).parameters.values())[:-1]
+_SETTINGS = [
+    Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in attrs.fields_dict(AutoSettings) if name != "jobs"
+]
+auto.__signature__ = inspect.signature(auto).replace(parameters=_OWN_OPTIONS + _SETTINGS)  # type: ignore[attr-defined]
+
+
+def auto_search(settings: AutoSettings, *, steps: Iterable[Step] = (), stop: StopLike | None = None) -> Search:
+    """The search that the settings describe. Each of your `steps`, which must serve whom it removes, is drawn too.
+
+    >>> search = auto_search(auto_settings(instance), steps=[two_opt()], stop=iterations(500))
+    >>> evaluate(instance, search(key, instance, Solution())).objective
+    41.0
+    """
+    if not isinstance(settings, AutoSettings):
+        raise InputError(f"expected AutoSettings, such as auto_settings(instance) gives, not {settings!r:.40}")
+    step, met = _step(settings, tuple(steps)), target(settings.goal)
+    cool = anneal(start=settings.polish_hot, end=settings.polish_cold)
+    polish = iterate(step, accept=cool, stop=met & idle(settings.patience), focus=settings.focus)
+    parts = {
+        _explore(settings, step, met): 1 - settings.polish,
+        restart(polish, times=settings.jobs, jobs=settings.jobs): settings.polish,
     }
-    return choose(*weights, weights=weights.values())
+    finish: dict[Step, float] = {_level_amounts: 0} if settings.rebalance else {}
+    return stages(*parts, *finish, shares=[*parts.values(), *finish.values()], stop=stop)
 
 
-def _focus(instance: Instance) -> int:
-    """A plan that outgrows the processor's cache is searched a neighbourhood at a time."""
-    return 200 if len(instance.customers) > 1500 else 0
+def _ruin_and_recreate(s: AutoSettings) -> Step:
+    strings = moves.remove_strings(mean=s.removed, longest=s.longest_string)
+    ruin = choose(strings, moves.remove_route(among=2), weights=[1, s.whole_route])
+    prepare = choose(
+        chain(), moves.refit(), moves.open_route(), weights=[max(1 - s.refit - s.open_route, 0), s.refit, s.open_route]
+    )
+    recreate = moves.reinsert(blink=s.blink, upgrade=s.upgrade, invest=s.invest, rehome=s.rehome, bold=s.bold)
+    return chain(ruin, prepare, recreate, moves.rebalance()) if s.rebalance else chain(ruin, prepare, recreate)
 
 
-def _explore(instance: Instance, effort: float, fresh: bool, jobs: int) -> Search:
-    """Long runs or, where `effort` (steps a customer) is large for the size, three rounds of short runs."""
-    rules = instance.rules
-    scarce = "limited_fleet" in rules and not rules & _UNTRADED
-    heat = 4.0 if "makespan" in rules else 0.5 if instance.split_service else 2.0 if "windows" in rules else 1.0
-    hot, cold = (1.2, 0.025) if scarce else (0.7 * heat, 0.015 * heat)
+def _step(s: AutoSettings, own: tuple[Step, ...]) -> Step:
+    """Mostly a ruin and a recreate; in between, cheap moves that change much at once."""
+    weighted: list[tuple[Step, float]] = [
+        (_ruin_and_recreate(s), s.ruin),
+        (moves.cross_exchange(), s.cross_exchange),
+        (moves.swap_star(), s.swap_star),
+        (moves.exchange_tails(), s.exchange_tails),
+        (moves.exchange_types(), s.exchange_types),
+        (moves.change_type(), s.change_type),
+        (moves.resplit(), s.resplit),
+        (moves.place_reloads(routes=1), s.place_reloads),
+        (moves.add_optional(), s.add_optional),
+        (moves.remove_vehicle(), s.remove_vehicle),
+        (moves.optimise_routes(kicks=s.kicks, one=True), s.optimise_routes),
+        *((step, s.own_step) for step in own),
+    ]
+    used = [(step, weight) for step, weight in weighted if weight]
+    return choose(*(step for step, _ in used), weights=[weight for _, weight in used])
 
-    def run(start: float, end: float, pool: int = 0) -> Search:
-        accept, relax = anneal(start=start, end=end), 0.2 if rules & _UNTRADED else 0.1
-        return iterate(_step(instance), accept=accept, relax=relax, pool=pool, focus=_focus(instance))
 
-    pools = effort >= _AMPLE and not rules & {"makespan", "split_service"}
-    # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
-    if not pools or effort < 30 * len(instance.customers) / len(instance.depots):
-        first, runs = _first_plan if fresh else moves.reinsert(), jobs * int(max(min(effort / 5000, 8), 1))
-        # With few steps there is no time to melt a plan and freeze it again.
-        hot, cold = max(hot * min(effort / 250, 1), cold / 2), cold * min(max(effort / 500, 0.2), 1)
-        long = restart(run(hot, cold, 8000 // runs * pools), times=runs, jobs=jobs)
-        return stages(first, long, recombining(), shares=[0, 24, 1]) if pools else stages(first, long)
-    runs = jobs * int(min(max(effort / 1000, min(effort / 400, 8)), 64))
-    pool, later = max(24_000 // runs, 500), jobs * (runs // jobs // 2 + 1)
-    return stages(
-        restart(stages(moves.reinsert(), run(hot, 4 * cold, pool)), times=runs, jobs=jobs),
-        recombining(),
-        restart(run(hot, 5 * cold, pool), times=later, jobs=jobs),
-        recombining(),
-        restart(run(hot / 2.5, 2 * cold, pool), times=later, jobs=jobs),
-        recombining(),
-        shares=[16, 3, 10, 3, 8, 3],
+def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
+    """A first plan and runs from it, or rounds of short runs. Each round ends by recombining its routes."""
+    count, later = s.jobs * s.runs, s.jobs * (s.runs // 2 + 1)
+    pool = max(s.pool // count, _LEAST_POOL) if s.pool else 0
+    first, repair = _FIRST_PLANS[s.first_plan], _ruin_and_recreate(s)
+
+    def run(hot: float, cold: float) -> Search:
+        return iterate(step, accept=anneal(start=hot, end=cold), relax=s.relax, pool=pool, focus=s.focus)
+
+    def round_of(search: Step, times: int, share: float) -> list[tuple[Step, float]]:
+        runs = restart(search, times=times, jobs=s.jobs)
+        return [(runs, share * (1 - s.recombine)), (recombining(), share * s.recombine)] if pool else [(runs, share)]
+
+    rescue: list[tuple[Step, float]] = [(serve_everyone(repair), s.rescue)] if s.rescue else []
+    prelude: list[tuple[Step, float]] = [(first, 0.0), *rescue, *([(shed_vehicles(repair), s.shed)] if s.shed else [])]
+    if s.rounds:
+        shares = [share / sum(_ROUNDS) for share in _ROUNDS]
+        fresh = round_of(stages(first, run(s.hot, s.round_cold * s.cold)), count, shares[0])
+        parts = [*prelude, *fresh] if s.shed else [*fresh, *rescue]
+        parts += round_of(run(s.hot, s.round_cold * s.cold), later, shares[1])
+        parts += round_of(run(s.last_hot * s.hot, s.last_cold * s.cold), later, shares[2])
+    else:
+        parts = [*prelude, *round_of(run(s.hot, s.cold), count, 1.0)]
+    return stages(*(part for part, _ in parts), shares=[share for _, share in parts], stop=met)
+
+
+def _by_savings(key: Key, instance: Instance, solution: Solution) -> Solution:
+    return moves.reinsert()(
+        key, instance, solution if solution.routes else optimal_split(instance, savings_tour(key, instance))
     )
 
 
-def _first_plan(key: Key, instance: Instance, solution: Solution) -> Solution:
-    """Savings where little but capacity matters and routes are short enough to split quickly; otherwise insertion."""
-    loads = instance.demands.sum() / max(1e-9, *(kind.capacity for kind in instance.vehicle_types))
-    harder = {"makespan", "windows", "limited_fleet", "skills", "missing_arcs"}
-    if not instance.rules & harder and 200 * loads > len(instance.customers):
-        solution = optimal_split(instance, savings_tour(key, instance))
+def _by_tour(key: Key, instance: Instance, solution: Solution) -> Solution:
+    """One short tour through everyone, cut evenly if the last finish counts."""
+    if not solution.routes:
+        solution = moves.optimise_routes()(key, instance, Solution([Route(nearest_tour(key, instance))]))
+        if instance.objective == "makespan":
+            solution = even_split(instance, solution.giant_tour)
     return moves.reinsert()(key, instance, solution)
 
 
-def _balance(key: Key, instance: Instance, solution: Solution) -> Solution:
-    return best_amounts(instance, solution)
+_FIRST_PLANS: dict[str, Step] = {"insertion": moves.reinsert(), "savings": _by_savings, "tour": _by_tour}
+
+
+def _level_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:
+    return fitted_amounts(instance, solution) if instance.objective == "makespan" else solution

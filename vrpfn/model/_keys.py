@@ -31,13 +31,21 @@ class Key:
     """
 
     seed: int = attrs.field(converter=_seed)
+    # A search hands its prices and focus to a Python step with the key, so that the steps which that calls obey them.
+    _conditions: Any = attrs.field(default=None, init=False, eq=False, repr=False)
 
     def fold(self, index: int) -> Key:
         """The child key with this number."""
         z = (self.seed + (int(index) + 1) * GAMMA) & _MASK
         z = ((z ^ (z >> 30)) * FIRST) & _MASK
         z = ((z ^ (z >> 27)) * SECOND) & _MASK
-        return Key(z ^ (z >> 31))
+        return Key(z ^ (z >> 31))._under(self._conditions)
+
+    def _under(self, conditions: Any) -> Key:
+        """Set the conditions of a key that has just been made."""
+        if conditions is not None:
+            object.__setattr__(self, "_conditions", conditions)
+        return self
 
     def split(self, count: int = 2) -> tuple[Key, ...]:
         """The first `count` child keys."""

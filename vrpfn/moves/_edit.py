@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from vrpfn.model import InputError, Instance, Route, Solution
-from vrpfn.model._solution import plain_route
+from vrpfn.model import InputError, Instance, Reload, Route, Solution
+from vrpfn.model._solution import keeping
 
 
 def unserved(instance: Instance, solution: Solution) -> tuple[int, ...]:
@@ -25,9 +25,7 @@ def without(customers: Iterable[int], solution: Solution) -> Solution:
     gone = set(customers)
 
     def rest(route: Route) -> Route:
-        kept = [at for at, customer in enumerate(route.customers) if customer not in gone]
-        amounts = route.amounts and tuple(route.amounts[at] for at in kept)
-        return plain_route(tuple(route.customers[at] for at in kept), route.vehicle_type, route.depot, amounts)
+        return keeping(route, (at for at, customer in enumerate(route.customers) if customer not in gone))
 
     return Solution(route if gone.isdisjoint(route.customers) else rest(route) for route in solution.routes)
 
@@ -37,7 +35,7 @@ def with_visit(
 ) -> Solution:
     """The solution with a visit put into a route after its first `position` visits; as in a `Move`, 0 is the depot.
 
-    A route that states its amounts needs the visit's `amount`.
+    A route that states its amounts needs the visit's `amount`. Beside a reload, the visit joins the earlier trip.
 
     >>> with_visit(2, 0, 1, Solution([Route([0, 1])])).giant_tour
     (0, 2, 1)
@@ -49,9 +47,9 @@ def with_visit(
         raise InputError("give an amount exactly when the route states its amounts; `schedule` writes them out")
     customers = (*old.customers[:position], customer, *old.customers[position:])
     amounts = None if amount is None or not old.amounts else (*old.amounts[:position], amount, *old.amounts[position:])
-    return with_route(
-        route, Route(customers, vehicle_type=old.vehicle_type, depot=old.depot, amounts=amounts), solution
-    )
+    reloads = [Reload(reload.position + (reload.position >= position), reload.depot) for reload in old.reloads]
+    new = Route(customers, vehicle_type=old.vehicle_type, depot=old.depot, amounts=amounts, reloads=reloads)
+    return with_route(route, new, solution)
 
 
 def with_route(route: int, new: Route, solution: Solution) -> Solution:

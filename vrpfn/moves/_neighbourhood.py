@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import Builtin, engine, workspace
 from vrpfn.model import InputError, Instance, Solution
 
 if TYPE_CHECKING:
-    from vrpfn._kernels._workspace import Workspace
+    from vrpfn._kernels.bridge.workspace import Workspace
 
 
 @attrs.frozen
@@ -45,31 +44,35 @@ class Neighbourhood(Builtin):
     def moves(self, instance: Instance, solution: Solution, *, feasible: bool = True) -> tuple[Move, ...]:
         """All moves that break no rule further or, without `feasible`, all for which there are vehicles."""
         program, found = engine().Program(self), []
-        with workspace(instance, solution) as space:
-            space.w.root = program.root
+        with workspace(instance, solution, reading=True) as space:
+            from vrpfn._kernels.steps.exchange import list_moves
+
             for r, route in enumerate(solution.routes):
                 for position in range(len(route.customers) + 1):
-                    space.w.given = feasible
-                    while (size := 3 * space.call(codes.LIST, r, position)) > len(space.numbers):
+                    while (size := 3 * space.run(list_moves, program.root, r, position, feasible)) > len(space.numbers):
                         space.reserve(size)
                     rows = space.numbers[:size].reshape(-1, 3).tolist()
                     found += [Move(r, position, other, at, variant=variant) for other, at, variant in rows]
+            program.check(space.w.scratch)
         return tuple(found)
 
     def price(self, instance: Instance, solution: Solution, move: Move) -> float:
         """By how much the move changes the objective. It is infinite if a changed route uses a missing arc."""
-        with workspace(instance, solution) as space:
-            self._perform(codes.PRICE, space, solution, move)
+        applied_to_price = isinstance(instance, Instance) and {"split_service", "several_windows"} <= instance.rules
+        with workspace(instance, solution, reading=not applied_to_price) as space:
+            self._perform(False, space, solution, move)
             return float(space.reals[0])
 
     def apply(self, instance: Instance, solution: Solution, move: Move) -> Solution:
         """The solution after the move."""
         with workspace(instance, solution) as space:
-            self._perform(codes.APPLY, space, solution, move)
+            self._perform(True, space, solution, move)
             return space.solution()
 
-    def _perform(self, task: int, space: Workspace, solution: Solution, move: Move) -> None:
-        sizes = [len(route.customers) for route in solution.routes] + [0] * space.w.blanks[1]
+    def _perform(self, applies: bool, space: Workspace, solution: Solution, move: Move) -> None:
+        from vrpfn._kernels.steps.exchange import one_move
+
+        sizes = [len(route.customers) for route in solution.routes] + [0] * space.w.problem.blanks[1]
         program = engine().Program(self)
         if (
             isinstance(move, Move)
@@ -79,7 +82,8 @@ class Neighbourhood(Builtin):
             and 0 <= move.other_position <= sizes[move.other_route]
             and 0 <= move.variant < 2**62
         ):
-            space.numbers[:5], space.w.root = attrs.astuple(move), program.root
-            if space.call(task):
+            space.numbers[:5] = attrs.astuple(move)
+            if space.run(one_move, program.root, applies):
                 return
+            program.check(space.w.scratch)
         raise InputError(f"{move!r:.100} is not a move of {self!r} on this solution")

@@ -1,17 +1,22 @@
 """The built-in neighbourhoods. Each docstring counts the moves of two routes of three customers."""
 
-from vrpfn._kernels import _codes as codes
-from vrpfn.model._fields import within
+from vrpfn._kernels._step import written
+from vrpfn.model._fields import flag, within
 from vrpfn.moves._neighbourhood import Neighbourhood
 
 
-def shift(size: int = 1) -> Neighbourhood:
-    """Move a string of `size` visits, as it is or reversed, to another place in any route or to a new route.
+def shift(size: int = 1, *, reverse: bool = True, opening: bool = True) -> Neighbourhood:
+    """Move a string of `size` visits, as it is or in `reverse`, to another place in any route or `opening` a new one.
 
     >>> len(shift(3).moves(instance, solution, feasible=False))
     20
     """
-    return Neighbourhood(f"shift({size})", codes.SHIFT, (within(size, "size", 1, 1000),))
+    numbers = {
+        "size": within(size, "size", 1, 1000),
+        "reverse": flag(reverse, "reverse"),
+        "opening": flag(opening, "opening"),
+    }
+    return Neighbourhood(written(shift, size, reverse=reverse, opening=opening), "shapes.shift", numbers)
 
 
 def swap(size: int = 1, other_size: int = 1) -> Neighbourhood:
@@ -20,8 +25,8 @@ def swap(size: int = 1, other_size: int = 1) -> Neighbourhood:
     >>> len(swap(2, 2).moves(instance, solution, feasible=False))
     4
     """
-    sizes = within(size, "size", 1, 1000), within(other_size, "other_size", 1, 1000)
-    return Neighbourhood(f"swap({size}, {other_size})", codes.SWAP, sizes)
+    sizes = {"size": within(size, "size", 1, 1000), "other_size": within(other_size, "other_size", 1, 1000)}
+    return Neighbourhood(f"swap({size}, {other_size})", "shapes.swap", sizes)
 
 
 def two_opt() -> Neighbourhood:
@@ -30,7 +35,7 @@ def two_opt() -> Neighbourhood:
     >>> len(two_opt().moves(instance, solution))
     6
     """
-    return Neighbourhood("two_opt()", codes.TWO_OPT)
+    return Neighbourhood("two_opt()", "shapes.two_opt")
 
 
 def three_opt() -> Neighbourhood:
@@ -39,7 +44,7 @@ def three_opt() -> Neighbourhood:
     >>> len(three_opt().moves(instance, solution))
     40
     """
-    return Neighbourhood("three_opt()", codes.THREE_OPT)
+    return Neighbourhood("three_opt()", "shapes.three_opt")
 
 
 def exchange_tails() -> Neighbourhood:
@@ -48,7 +53,7 @@ def exchange_tails() -> Neighbourhood:
     >>> len(exchange_tails().moves(instance, solution, feasible=False))
     51
     """
-    return Neighbourhood("exchange_tails()", codes.EXCHANGE_TAILS)
+    return Neighbourhood("exchange_tails()", "shapes.exchange_tails")
 
 
 def rotate() -> Neighbourhood:
@@ -57,7 +62,7 @@ def rotate() -> Neighbourhood:
     >>> len(rotate().moves(instance, solution))
     4
     """
-    return Neighbourhood("rotate()", codes.ROTATE)
+    return Neighbourhood("rotate()", "shapes.rotate")
 
 
 def change_type() -> Neighbourhood:
@@ -66,7 +71,7 @@ def change_type() -> Neighbourhood:
     >>> len(change_type().moves(instance, solution, feasible=False))
     2
     """
-    return Neighbourhood("change_type()", codes.CHANGE_TYPE)
+    return Neighbourhood("change_type()", "shapes.change_type")
 
 
 def exchange_types() -> Neighbourhood:
@@ -75,7 +80,7 @@ def exchange_types() -> Neighbourhood:
     >>> len(exchange_types().moves(instance, solution, feasible=False))
     1
     """
-    return Neighbourhood("exchange_types()", codes.EXCHANGE_TYPES)
+    return Neighbourhood("exchange_types()", "shapes.exchange_types")
 
 
 def divide() -> Neighbourhood:
@@ -84,7 +89,7 @@ def divide() -> Neighbourhood:
     >>> len(divide().moves(attrs.evolve(instance, split_service=True), solution, feasible=False))
     30
     """
-    return Neighbourhood("divide()", codes.DIVIDE)
+    return Neighbourhood("divide()", "shapes.divide")
 
 
 def merge() -> Neighbourhood:
@@ -94,4 +99,4 @@ def merge() -> Neighbourhood:
     >>> merge()(key, attrs.evolve(instance, split_service=True), shared)
     Solution([Route((0,), vehicle_type=0, depot=0)])
     """
-    return Neighbourhood("merge()", codes.MERGE)
+    return Neighbourhood("merge()", "shapes.merge")

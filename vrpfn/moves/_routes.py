@@ -1,8 +1,7 @@
 """Steps that optimise one side of the routes that a solution has."""
 
-from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import Builtin, written
-from vrpfn.model._fields import within
+from vrpfn.model._fields import flag, within
 
 
 def refit() -> Builtin:
@@ -11,7 +10,7 @@ def refit() -> Builtin:
     >>> refit()(key, instance, Solution([Route([0], vehicle_type=1)]))
     Solution([Route((0,), vehicle_type=0, depot=0)])
     """
-    return Builtin("refit()", codes.REFIT)
+    return Builtin("refit()", "fleet.refit")
 
 
 def resplit(*, routes: int = 4) -> Builtin:
@@ -20,7 +19,7 @@ def resplit(*, routes: int = 4) -> Builtin:
     >>> sorted(resplit()(key, instance, solution).giant_tour)
     [0, 1, 2, 3, 4, 5]
     """
-    return Builtin(written(resplit, routes=routes), codes.RESPLIT, (within(routes, "routes", 1, 16),))
+    return Builtin(written(resplit, routes=routes), "split.resplit", {"routes": within(routes, "routes", 1, 16)})
 
 
 def sequence_exactly(*, longest: int = 8) -> Builtin:
@@ -29,7 +28,11 @@ def sequence_exactly(*, longest: int = 8) -> Builtin:
     >>> sequence_exactly()(key, instance, Solution([Route([1, 0, 2], vehicle_type=1)])).giant_tour
     (0, 1, 2)
     """
-    return Builtin(written(sequence_exactly, longest=longest), codes.SEQUENCE, (within(longest, "longest", 1, 12),))
+    return Builtin(
+        written(sequence_exactly, longest=longest),
+        "sequence.sequence_exactly",
+        {"longest": within(longest, "longest", 1, 12)},
+    )
 
 
 def rebalance(*, rounds: int = 8) -> Builtin:
@@ -44,4 +47,19 @@ def rebalance(*, rounds: int = 8) -> Builtin:
     >>> [route.amounts for route in rebalance()(key, site, uneven).routes]
     [(4.0,), (4.0,)]
     """
-    return Builtin(written(rebalance, rounds=rounds), codes.REBALANCE, (within(rounds, "rounds", 1, 10_000),))
+    return Builtin(
+        written(rebalance, rounds=rounds), "share.rebalance", {"rounds": within(rounds, "rounds", 1, 10_000)}
+    )
+
+
+def optimise_routes(*, kicks: float = 0.0, one: bool = False) -> Builtin:
+    """Shorten each route, or only `one` at random, by chained Lin-Kernighan with so many `kicks` for each visit.
+
+    It looks at distances alone, and keeps a new order only if that is better under all rules. It takes 3,000 visits
+    of a route at a time, and leaves one with reloads alone.
+
+    >>> optimise_routes()(key, instance, Solution([Route([1, 0, 2], vehicle_type=1)])).giant_tour
+    (0, 1, 2)
+    """
+    numbers = {"kicks": within(kicks, "kicks", 0.0, 1000), "one": flag(one, "one")}
+    return Builtin(written(optimise_routes, kicks=kicks, one=one), "chains.optimise_routes", numbers)

@@ -4,7 +4,6 @@ Each makes the best trade of its `tries`, even a slightly worse one than none, f
 are compared by cost, load and duration; the one chosen is dropped if it breaks a rule further that is not relaxed.
 """
 
-from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import Builtin, written
 from vrpfn.model._fields import within
 
@@ -17,7 +16,9 @@ def cross_exchange(*, tries: int = 20) -> Builtin:
     >>> sorted(cross_exchange()(key, instance, solution).giant_tour)
     [0, 1, 2, 3, 4, 5]
     """
-    return Builtin(written(cross_exchange, tries=tries), codes.CROSS, (within(tries, "tries", 1, 1000),))
+    return Builtin(
+        written(cross_exchange, tries=tries), "cross.cross_exchange", {"tries": within(tries, "tries", 1, 1000)}
+    )
 
 
 def swap_star(*, tries: int = 8) -> Builtin:
@@ -28,4 +29,4 @@ def swap_star(*, tries: int = 8) -> Builtin:
     >>> sorted(swap_star()(key, instance, solution).giant_tour)
     [0, 1, 2, 3, 4, 5]
     """
-    return Builtin(written(swap_star, tries=tries), codes.SWAP_STAR, (within(tries, "tries", 1, 1000),))
+    return Builtin(written(swap_star, tries=tries), "swap_star.swap_star", {"tries": within(tries, "tries", 1, 1000)})

@@ -1,7 +1,7 @@
 """Combinators that make steps and searches out of steps, and the rules that stop them."""
 
 from vrpfn.search._compose import race, recombining, restart, stages
-from vrpfn.search._iterate import iterate
+from vrpfn.search._iterate import iterate, serve_everyone, shed_vehicles, tabu
 from vrpfn.search._population import evolve
 from vrpfn.search._search import Search
 from vrpfn.search._state import Outcomes, State
@@ -30,7 +30,10 @@ __all__ = [
     "recombining",
     "restart",
     "seconds",
+    "serve_everyone",
+    "shed_vehicles",
     "stages",
+    "tabu",
     "target",
     "tournament",
     "until",

@@ -11,7 +11,7 @@ from vrpfn.search._state import State, slack
 from vrpfn.search._stop import Timer
 
 if TYPE_CHECKING:
-    from vrpfn._kernels._run import Run
+    from vrpfn._kernels.bridge.driver import Driver
 
 _NEVER = 2**62
 _SLOW_SLICE = 64  # iterations at most, without a time limit, of steps that take long
@@ -40,7 +40,7 @@ class Pacer:
     `slow` says that an iteration may take long. With `every`, each iteration ends in a state.
     """
 
-    def __init__(self, run: Run, timer: Timer, *, customers: int, slow: bool, every: bool = False) -> None:
+    def __init__(self, run: Driver, timer: Timer, *, customers: int, slow: bool, every: bool = False) -> None:
         stop = timer.stop
         self._run = run
         self._timer = timer
@@ -67,9 +67,9 @@ class Pacer:
     def _drive(self, limits: _Slice, state: State) -> int:
         """Run the kernels, and give the iteration that they have reached."""
         w, judge = self._run.w, self._run.judge
-        w.last_iteration, w.idle_limit, w.goal, judge.progress, w.pace = limits
+        w.search.last_iteration, w.search.idle_limit, w.search.goal, judge.progress, w.search.pace = limits
         self._run.advance(lambda: self._timer.reached(state))
-        return w.iteration
+        return w.search.iteration
 
     def _slice(self, state: State) -> _Slice:
         stop = self._timer.stop

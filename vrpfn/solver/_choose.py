@@ -22,7 +22,7 @@ from vrpfn.search._compose import with_first_plan
 from vrpfn.search._search import terms_in
 from vrpfn.search._terms import Terms
 
-NAMES = tuple(name.replace("_", "-") for name in methods.__all__ if name.islower())
+NAMES = tuple(name.replace("_", "-") for name in methods.__all__ if name.islower() and not name.startswith("auto_"))
 _SET_BY_SOLVE = {"stop": "seconds or iterations", "start": "start", "jobs": "jobs"}
 
 

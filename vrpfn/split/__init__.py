@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from vrpfn._lazy import lazy
+from vrpfn.split._even import even_split
 from vrpfn.split._labels import limited_split, makespan_split
 from vrpfn.split._optimal import optimal_split
 from vrpfn.split._residual import karagul_split, ochi_split
@@ -10,5 +11,13 @@ from vrpfn.split._residual import karagul_split, ochi_split
 if TYPE_CHECKING:
     from vrpfn.split._batch import batch_split
 
-__all__ = ["batch_split", "karagul_split", "limited_split", "makespan_split", "ochi_split", "optimal_split"]
+__all__ = [
+    "batch_split",
+    "even_split",
+    "karagul_split",
+    "limited_split",
+    "makespan_split",
+    "ochi_split",
+    "optimal_split",
+]
 __getattr__, __dir__ = lazy(__name__, {"._batch": ["batch_split"]})

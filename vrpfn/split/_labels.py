@@ -2,17 +2,33 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import workspace
 from vrpfn.model import Instance, Route, Solution, Tour
 from vrpfn.model._fields import Floats, Ints, within
+from vrpfn.model._registry import CLASSIC
+from vrpfn.model._scope import Scope
 from vrpfn.model._solution import check_tour
 from vrpfn.split._curry import curry
+
+# A cut neither places reloads nor chooses whom to serve.
+SCOPE = Scope(
+    "a split of a giant tour",
+    CLASSIC
+    | {"dimensions", "pickups", "shipments", "releases", "shifts", "paid_time", "soft_deadlines", "breaks"}
+    | {"end_depots", "skill_sets", "profiles", "max_distance", "max_stops", "own_rules"},
+)
+
+
+def give_tour(space: Any, stops: Tour) -> None:
+    from vrpfn._kernels.steps.split import set_tour
+
+    space.numbers[: len(stops)] = stops
+    space.run(set_tour, len(stops))
 
 
 class _Arcs(NamedTuple):
@@ -35,6 +51,7 @@ def limited_split(instance: Instance, tour: Iterable[int], *, labels: int = 500)
     >>> [route.customers for route in limited_split(vans, range(6)).routes]
     [(0, 1, 2), (3, 4, 5)]
     """
+    SCOPE.check(instance)
     stops, labels = check_tour(instance, tour), within(labels, "labels", 1)
     arcs = _arcs(instance, stops)
     if instance.objective == "cost":
@@ -56,6 +73,7 @@ def makespan_split(instance: Instance, tour: Iterable[int], *, labels: int = 500
     >>> [route.customers for route in makespan_split(pair, range(6)).routes]
     [(0, 1, 2), (3, 4, 5)]
     """
+    SCOPE.check(instance)
     timed = instance if instance.objective == "makespan" else attrs.evolve(instance, objective="makespan")
     return limited_split(timed, tour, labels=labels)
 
@@ -63,9 +81,11 @@ def makespan_split(instance: Instance, tour: Iterable[int], *, labels: int = 500
 def _arcs(instance: Instance, stops: Tour) -> _Arcs:
     rows, prices = [np.zeros((0, 4), np.int64)], [np.zeros(0)]
     with workspace(instance, Solution()) as space:
-        space.set_tour(stops)
+        from vrpfn._kernels.steps.split import list_arcs
+
+        give_tour(space, stops)
         for start in range(len(stops)):
-            while 3 * (count := space.call(codes.ARCS, start, len(stops))) > len(space.numbers):
+            while 3 * (count := space.run(list_arcs, start, len(stops))) > len(space.numbers):
                 space.reserve(3 * count)
             found = np.vstack([space.numbers[: 3 * count].reshape(-1, 3), [start + 1, -1, 0]])
             rows.append(np.column_stack([np.full(count + 1, start), found]))
@@ -83,7 +103,7 @@ def _best_path(instance: Instance, stops: Tour, arcs: _Arcs, beam: int, combine:
     limited = np.flatnonzero(counts < len(stops))
     uses = (np.append(np.arange(len(kinds)), -1)[:, None] == limited).astype(np.int32)  # the last row: no vehicle
     marks = np.random.default_rng(0).integers(2**62, size=len(limited))
-    capacity = np.array([kinds[k].capacity for k in limited])
+    capacity = instance.capacities[limited, 0]
     bounded = len(limited) == len(kinds) and np.isfinite(capacity).all()
     ahead = np.append(instance.demands[list(stops)][::-1].cumsum()[::-1], 0.0)
     most = int(min(beam, np.prod(counts[limited] + 1, dtype=float)))

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import workspace
 from vrpfn.model import Instance, Solution
 from vrpfn.model._solution import check_tour
 from vrpfn.split._curry import curry
-from vrpfn.split._labels import makespan_split
+from vrpfn.split._labels import SCOPE, give_tour, makespan_split
 
 _STOPS_A_CALL = 200
 
@@ -22,12 +21,14 @@ def optimal_split(instance: Instance, tour: Iterable[int]) -> Solution:
     >>> optimal_split(instance, range(6))
     Solution([Route((0, 1, 2, 3, 4, 5), vehicle_type=1, depot=0)])
     """
+    SCOPE.check(instance)
     if instance.objective == "makespan":
         return makespan_split(instance, tour)
     stops = check_tour(instance, tour)
     with workspace(instance, Solution()) as space:
-        space.set_tour(stops)
-        space.w.given = _STOPS_A_CALL
+        from vrpfn._kernels.steps.split import split_tour
+
+        give_tour(space, stops)
         for first in range(0, len(stops), _STOPS_A_CALL):
-            space.call(codes.SPLIT, first, len(stops))
+            space.run(split_tour, first, min(first + _STOPS_A_CALL, len(stops)), len(stops))
         return space.solution()

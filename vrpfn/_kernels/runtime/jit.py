@@ -53,7 +53,7 @@ class _Annotated(_Dispatcher):
             *arguments, result = map(numba_type, typing.get_type_hints(self.py_func).values())
             self.compile(result(*arguments))
             self.disable_compile()
-        return next(iter(self.overloads.values())).entry_point
+        return next(iter(self.overloads.values()))
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         self.prepare()
@@ -62,11 +62,11 @@ class _Annotated(_Dispatcher):
 
 @functools.cache
 def _say_compiling() -> None:
-    logging.getLogger("vrpfn").warning("Compiling the search kernels: this takes about half a minute, once.")
+    logging.getLogger("vrpfn").warning("Compiling the search kernels: this takes up to half a minute, once.")
 
 
-def _cached(dispatcher: Any) -> Any:
-    dispatcher._cache = Cache(dispatcher.py_func, _say_compiling, dispatcher.targetoptions.get("_nrt", True))
+def _cached(dispatcher: Any, source: Any = None) -> Any:
+    dispatcher._cache = Cache(source or dispatcher.py_func, _say_compiling, dispatcher.targetoptions.get("_nrt", True))
     return dispatcher
 
 
@@ -75,10 +75,13 @@ def compiled(function: Function) -> Function:
     return cast(Function, _cached(_Dispatcher(function, targetoptions=dict(_OPTIONS))))
 
 
+def part(function: Any, options: dict[str, Any]) -> Any:
+    return _Dispatcher(function, targetoptions=dict(options), pipeline_class=_PartCompiler)
+
+
 def inner(function: Function) -> Function:
     """A function that only `compiled` and `inner` functions call."""
-    options = {**_OPTIONS, "no_cpython_wrapper": True}
-    return cast(Function, _Dispatcher(function, targetoptions=options, pipeline_class=_PartCompiler))
+    return cast(Function, part(function, {**_OPTIONS, "no_cpython_wrapper": True}))
 
 
 def kernel(function: Function) -> Function:
@@ -94,22 +97,43 @@ def inlined(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def entry(function: Function) -> Callable[[], Callable[..., Any]]:
-    """A cached kernel for Python to call, with addresses in place of structs. Call the result to get it ready."""
-    dispatcher = _Annotated(function, targetoptions={**_OPTIONS, "_nrt": False})
+class Entry:
+    """A kernel that is compiled and cached by itself, when it is first needed. `source` is the one that it wraps.
 
-    @functools.cache
-    def ready() -> Callable[..., Any]:
-        with off_the_clock(), _lock:
-            return _patiently(_cached(dispatcher).prepare)
+    `entry()` is a function for Python, with addresses in place of structs. Kernels call its `address`.
+    """
 
-    return ready
+    def __init__(self, function: Callable[..., Any], source: Any = None) -> None:
+        self._function, self._source = function, source
+        self._result: Any = None
+
+    def __call__(self) -> Callable[..., Any]:
+        return self._ready().entry_point
+
+    @functools.cached_property
+    def address(self) -> int:
+        return address_of(self._ready())
+
+    def _ready(self) -> Any:
+        if self._result is None:
+            with off_the_clock(), _lock:
+                dispatcher = _Annotated(self._function, targetoptions={**_OPTIONS, "_nrt": False, "no_rewrites": True})
+                self._result = self._result or patiently(_cached(dispatcher, self._source).prepare)
+        return self._result
+
+
+def entry(function: Callable[..., Any]) -> Entry:
+    return Entry(function)
+
+
+def address_of(result: Any) -> int:
+    return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
 
 _lock = threading.Lock()
 
 
-def _patiently(job: Callable[[], Any]) -> Any:
+def patiently(job: Callable[[], Any]) -> Any:
     """Run in a thread, so that Ctrl-C ends the wait at once and cannot land inside the compiler."""
     outcome: list[Any] = []
 

@@ -33,6 +33,20 @@ class Memory:
         block = self.numbers(ctypes.sizeof(kind) * count + 64, np.uint8)
         return (kind * count).from_buffer(block, -block.ctypes.data % 64)
 
+    @staticmethod
+    def size_of(struct: type) -> int:
+        return ctypes.sizeof(layout(struct))
+
+    @staticmethod
+    def addresses(structs: Any) -> Any:
+        return address(structs) + ctypes.sizeof(structs._type_) * np.arange(len(structs))
+
+    @staticmethod
+    def divide(structs: Any, name: str, first: int, length: int, stride: int) -> None:
+        """Give each struct its share of a block, as a span of this length."""
+        column(structs, name, np.int64)[:] = first + stride * np.arange(len(structs))
+        column(structs, name, np.int64, 1)[:] = length
+
     def struct(self, struct: type) -> Any:
         return self.structs(struct, 1)[0]
 

@@ -1,0 +1,1 @@
+"""The loop, acceptance, steered prices and the pool."""

@@ -1,0 +1,1 @@
+"""The steps and neighbourhoods, each declared once and compiled when it is first used."""
