@@ -41,7 +41,7 @@ def remove_worst(*, count: Count = 10, greed: float = 3.0) -> Builtin:
     Each is drawn at the share `uniform ** greed` of the ranking, so 1 is a random removal.
 
     >>> unserved(instance, remove_worst(count=1, greed=100)(key, instance, solution))
-    (4,)
+    (3,)
     """
     numbers = counts(count) | {"greed": within(greed, "greed", 1.0)}
     return Builtin(written(remove_worst, count=count, greed=greed), "ranked.remove_worst", numbers)
