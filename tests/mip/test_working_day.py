@@ -30,7 +30,9 @@ from vrpfn.bounds import _network, has_bound, lower_bound
 from vrpfn.generate import ALL_RULES, mixed, planted
 from vrpfn.methods import exact, stepwise_mip
 from vrpfn.mip import best_amounts, enumerate_routes, recombine, sift, solve_partition
+from vrpfn.mip._columns import price
 from vrpfn.model import Break, Reload
+from vrpfn.model._tables import InstanceTables
 from vrpfn.rules import route_rule
 from vrpfn.testing import enumerated_optimum, instances, planted_instances, solutions
 
@@ -99,6 +101,23 @@ def test_recombining_gives_a_feasible_plan_that_is_no_worse_than_its_start(pair,
     report = evaluate(instance, recombine(instance, sift(instance, pool, start=start, keep=4), start=start))
     assert report.feasible
     assert report.objective <= evaluate(instance, start).objective + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_quick_prices_are_the_reference_evaluators(seed):
+    rng = np.random.default_rng(seed)
+    unwanted = "prizes" if seed % 2 else "makespan"
+    instance, plan = planted(
+        Key(seed), 6, rules=[rule for rule in ALL_RULES if rule != unwanted and rng.random() < 0.4]
+    )
+    routes = [attrs.evolve(route, starts=None) for route in plan.routes]
+    for size in rng.integers(1, 5, 60):
+        kind, home, other = rng.integers([len(instance.vehicle_types), len(instance.depots), len(instance.depots)])
+        reloads = [Reload(rng.integers(size + 1), other)] * (rng.random() < 0.3)
+        routes.append(Route(rng.permutation(6)[:size], vehicle_type=kind, depot=home, reloads=reloads))
+    quick, plain = (price(InstanceTables(instance), routes, quick=quick).price for quick in (True, False))
+    assert np.isfinite(plain).any()
+    assert quick == pytest.approx(plain)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -62,7 +62,8 @@ class Choice:
         if self.best.solution:
             forfeits = forfeits_of(self.tables, self.best.solution, len(self.routes))
             self.incumbent = np.append(np.arange(len(seeds)), forfeits)
-        priced = with_forfeits(self.tables, price(self.tables, self.routes, budget.share(0.5 if self.dives else 1.0)))
+        priced = price(self.tables, self.routes, budget.share(0.5 if self.dives else 1.0), quick=self.dives)
+        priced = with_forfeits(self.tables, priced)
         self.bounds = not instance.own_rules and budget.seconds > 0  # or some routes may have no price yet
         kept = np.union1d(cheapest(self.tables, priced), self.incumbent)
         saves = (priced.price < 0).any() or (priced.own_cost < 0).any()  # then a dear column may be of use

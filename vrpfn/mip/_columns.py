@@ -8,7 +8,9 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from toolz import partition_all
 
+from vrpfn._kernels.bridge.prices import route_prices
 from vrpfn.evaluation._reference import evaluate_route
 from vrpfn.mip._highs import Budget
 from vrpfn.model import Instance, Route, Solution
@@ -22,6 +24,9 @@ POOLED = CLASSIC | WORKING_DAY | {"own_rules"}
 """The rules that a choice among whole routes honours: those on one route, and those that its rows hold."""
 
 IN_ARRAYS = Scope("pricing by arrays", CLASSIC | {"prizes", "groups", "skill_sets"})
+
+_NO_LIMIT = Budget()
+_COMPILED_BATCH, _PLAIN_BATCH = 4000, 100  # routes between two looks at the clock
 
 
 class Columns(NamedTuple):
@@ -48,10 +53,13 @@ class Columns(NamedTuple):
         return Columns(*by_column, column, self.customer[visits], self.share[visits])
 
 
-def price(tables: InstanceTables, routes: Sequence[Route], budget: Budget = Budget()) -> Columns:  # noqa: B008
+def price(
+    tables: InstanceTables, routes: Sequence[Route], budget: Budget = _NO_LIMIT, *, quick: bool = False
+) -> Columns:
     """Price routes that are not empty, each as if it were alone; stated times are ignored.
 
-    Rules beyond `IN_ARRAYS` take the reference evaluator, and the routes that it has no time for stay infinite.
+    Rules beyond `IN_ARRAYS` take the kernels if `quick`, and else the reference evaluator, on which a proof can rest.
+    Routes that there is no time for stay infinite.
     """
     instance, count = tables.instance, len(routes)
     sizes = np.array([len(route.customers) for route in routes], dtype=np.int64)
@@ -82,10 +90,16 @@ def price(tables: InstanceTables, routes: Sequence[Route], budget: Budget = Budg
     columns = Columns(np.arange(count), prices, kind, own_costs, column, customer, share)
     if IN_ARRAYS.covers(instance) and not reloading:
         return columns._replace(price=_in_arrays(tables, columns, depot, amount, good))
-    for number, at in enumerate(np.flatnonzero(good).tolist()):
-        if number % 100 == 0 and budget.seconds <= 0:
+    # The kernels give one price, in which a finish and an own cost cannot be told apart.
+    compiled = quick and not (instance.own_rules and instance.objective == "makespan")
+    for batch in partition_all(_COMPILED_BATCH if compiled else _PLAIN_BATCH, np.flatnonzero(good).tolist()):
+        if budget.seconds <= 0:
             break
-        prices[at], own_costs[at] = judged(instance, routes[at])
+        if compiled:
+            prices[list(batch)] = route_prices(instance, [routes[at] for at in batch])
+        else:
+            for at in batch:
+                prices[at], own_costs[at] = judged(instance, routes[at])
     return columns
 
 

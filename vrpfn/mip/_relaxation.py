@@ -41,7 +41,7 @@ def sift(
     if len(pool) <= keep or instance.objective == "makespan":
         return RoutePool(pool.routes[:keep])
     tables, routes, budget = InstanceTables(instance), seeds + pool.routes, Budget.of(seconds)
-    priced = with_forfeits(tables, price(tables, routes, budget.share(0.5)))
+    priced = with_forfeits(tables, price(tables, routes, budget.share(0.5), quick=True))
     given = (priced.source < len(seeds)) | (priced.source >= len(routes))
     kept = np.union1d(cheapest(tables, priced), np.flatnonzero(given & (priced.price < math.inf)))
     limit = DEAR * np.abs(priced.price[: len(seeds)]).sum() or math.inf
