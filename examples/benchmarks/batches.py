@@ -1,19 +1,23 @@
-"""Time the JAX batches against numpy: pricing routes, and building a colony of ants.
+"""Time the JAX batches against numpy: pricing routes, building a colony of ants, and a whole run in one scan.
 
     python examples/benchmarks/batches.py [--quick]
 
 Times are the medians of several runs, after a first call whose extra time is given as compiling. Each baseline's
-answers are checked before it is timed. Pin the process to one core (`taskset -c 0`) to compare like with like.
+answers are checked before it is timed. The scan is float32, JAX's default; the rest is float64. Pin the
+process to one core (`taskset -c 0`) to compare like with like.
 """
 
 import argparse
 import statistics
 import time
+from functools import partial
 
+import jax
 import numpy as np
 
+import vrpfn.jax as vj
 from vrpfn import Instance, Key, Route, Solution, VehicleType, evaluate
-from vrpfn.ants import build_colony, initial_pheromone
+from vrpfn.ants import build_colony, global_update, initial_pheromone
 from vrpfn.evaluation.batch import RouteBatch, price_routes
 
 ALPHA, BETA, RHO = 1.0, 4.0, 0.1
@@ -69,7 +73,48 @@ def numpy_colony(key, instance, pheromone, q0):
             routes[-1].append(customer)
             place, room, waiting[customer] = customer + 1, room - demands[customer], np.inf
         plans.append(routes)
-    return plans
+    return plans, trail
+
+
+def numpy_run(key, instance, pheromone, generations):
+    """The colony system with no local search: the cost of its best plan."""
+    van, matrix, least, best = instance.vehicle_types[0], instance.distance_matrix(), np.inf, None
+    for own in key.split(generations):
+        plans, trail = numpy_colony(own, instance, pheromone, q0=0.9)
+        for plan in plans:
+            places = np.array([-1, *(stop for route in plan for stop in (*route, -1))]) + 1
+            cost = van.fixed_cost * len(plan) + matrix[places[:-1], places[1:]].sum()
+            if cost < least:
+                least, best = cost, (places[:-1], places[1:])
+        trail[best] += RHO * (1 / least - trail[best])
+        pheromone = vj.Pheromone(trail, pheromone.vehicles, level=pheromone.level)
+    return least
+
+
+def looped_run(key, instance, pheromone, generations):
+    """The same in a Python loop, on records."""
+    least, best = np.inf, None
+    for own in key.split(generations):
+        colony = build_colony(own, instance, pheromone)
+        if colony.costs.min() < least:
+            least, best = colony.costs.min(), colony.best
+        pheromone = global_update(instance, best, colony.pheromone)
+    return least
+
+
+@partial(jax.jit, static_argnames=["ants", "generations"])
+def scanned_run(key, tables, pheromone, ants, generations):
+    """The same as one program: the best plan's cost and routes."""
+
+    def generation(carry, key):
+        pheromone, least, best = carry
+        colony = vj.build_colony(key, tables, pheromone, ants=ants)
+        found = colony.costs[colony.best_ant], colony.routes(colony.best_ant)
+        least, best = jax.lax.cond(found[0] < least, lambda: found, lambda: (least, best))
+        return (vj.global_update(tables, best, colony.pheromone, cost=least), least, best), None
+
+    nobody = vj.RouteBatch(np.full((tables.most_customers,) * 2, -1))
+    return jax.lax.scan(generation, (pheromone, np.inf, nobody), jax.random.split(key, generations))[0][1:]
 
 
 def seconds(call, repeats=1):
@@ -104,9 +149,10 @@ def time_colony(size, repeats):
     instance, key = random_instance(size, capacity=100), Key(1)
     pheromone = initial_pheromone(instance, cost=20 * size)
     first = seconds(lambda: build_colony(key, instance, pheromone))
-    greedy = Solution(map(Route, numpy_colony(key, instance, pheromone, q0=1)[0]))
+    greedy = Solution(map(Route, numpy_colony(key, instance, pheromone, q0=1)[0][0]))
     assert greedy == build_colony(key, instance, pheromone, q0=1).best
-    reports = [evaluate(instance, Solution(map(Route, plan))) for plan in numpy_colony(key, instance, pheromone, 0.9)]
+    plans, _ = numpy_colony(key, instance, pheromone, 0.9)
+    reports = [evaluate(instance, Solution(map(Route, plan))) for plan in plans]
     assert all(found.feasible for found in reports)
     mean = statistics.mean(found.cost for found in reports)
     np.testing.assert_allclose(build_colony(key, instance, pheromone).costs.mean(), mean, rtol=0.05)
@@ -119,6 +165,25 @@ def time_colony(size, repeats):
     )
 
 
+def time_run(size, generations, repeats):
+    instance, key = random_instance(size, capacity=100), Key(1)
+    tables, pheromone = vj.tables_of(instance), initial_pheromone(instance, cost=20 * size)
+
+    def scanned():
+        return jax.block_until_ready(scanned_run(key.jax(), tables, pheromone, size, generations))
+
+    first = seconds(scanned)
+    least, best = scanned()
+    found = evaluate(instance, Solution(Route(row[row >= 0].tolist()) for row in np.asarray(best.customers)))
+    assert found.feasible
+    np.testing.assert_allclose(least, found.cost, rtol=1e-5)
+    baseline = partial(numpy_run, key, instance, pheromone, generations)
+    looped = partial(looped_run, key, instance, pheromone, generations)
+    np.testing.assert_allclose([baseline(), looped()], found.cost, rtol=0.1)
+    report(f"run {generations} generations of {size} ants in one scan", baseline, scanned, repeats, first)
+    report("  in a Python loop over records", baseline, looped, repeats)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="small sizes, to see that the script runs")
@@ -127,6 +192,7 @@ def main():
     time_pricing(*((256, 30, 3) if quick else (4096, 200, 31)))
     for size in [30] if quick else [50, 100]:
         time_colony(size, 3 if quick else 15)
+    time_run(*((30, 3, 1) if quick else (100, 50, 3)))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -18,6 +19,7 @@ from vrpfn.model import InputError, Instance, Reload, Route
 from vrpfn.model import _fields as fields
 from vrpfn.model._fields import Floats
 
+_LARGE = 2**18  # entries; a batch of more takes long enough to price that its routes are padded only to a multiple of 8
 _BY_ROUTE = ("vehicle_types", "depots")
 _BY_VISIT = {"customers": NONE, "amounts": math.nan, "starts": math.nan, "reloads": NONE, "reload_starts": math.nan}
 
@@ -32,11 +34,25 @@ def _array(value: Any, name: str, kinds: str, what: str) -> NDArray[Any]:
     return array
 
 
-def _positions(value: Any, name: str) -> NDArray[np.int32]:
-    array, least = _array(value, name, "iu", "whole numbers"), 0 if name in _BY_ROUTE else NONE
-    for extreme in (array.min(initial=0), array.max(initial=0)):
-        if not least <= extreme < 2**31:
+def _whole_numbers(value: Any, name: str) -> NDArray[Any]:
+    return _array(value, name, "iu", "whole numbers")
+
+
+def _extremes(positions: Any, name: str) -> tuple[int, int]:
+    """The least and the greatest position."""
+    array = np.asarray(positions)
+    if not array.size:
+        return 0, NONE
+    extremes = int(array.min()), int(array.max())
+    for extreme in extremes:
+        if not (0 if name in _BY_ROUTE else NONE) <= extreme < 2**31:
             raise InputError(f"{name} must hold positions in the instance, and {extreme} is not one")
+    return extremes
+
+
+def _positions(value: Any, name: str) -> NDArray[np.int32]:
+    array = _whole_numbers(value, name)
+    _extremes(array, name)
     return fields.locked(array, np.int32)
 
 
@@ -62,7 +78,7 @@ class RouteBatch:
     RouteBatch(2 x 3)
     """
 
-    customers: Any = array_field(_positions)
+    customers: Any = array_field(_whole_numbers)
     vehicle_types: Any = array_field(_positions, default=0, kw_only=True)
     depots: Any = array_field(_positions, default=0, kw_only=True)
     amounts: Any = array_field(_numbers, default=None, kw_only=True)
@@ -86,15 +102,32 @@ class RouteBatch:
                 raise InputError(f"{name} has the shape {values.shape}, but customers has {shape}")
         if self.breaks is not None and self.breaks.shape[:-1] != shape[:-1]:
             raise InputError(f"breaks has the shape {self.breaks.shape}, but the routes have {shape[:-1]}")
+        if not is_traced(self.customers):
+            filled_out = self._range[0] == NONE
+            # The one copy that the batch keeps is the one that programs read.
+            rows = self._padded[: math.prod(shape[:-1]), : shape[-1]]
+            object.__setattr__(self, "customers", rows.reshape(shape))
+            if filled_out and ((used := self.customers >= 0)[..., 1:] > used[..., :-1]).any():
+                raise InputError("customers has a -1 in the middle of a route; only the end is filled out")
         if not traced:
-            self._check_padding()
+            self._check_gaps()
 
-    def _check_padding(self) -> None:
-        used = self.customers >= 0
-        if not used.all() and (used[..., 1:] > used[..., :-1]).any():
-            raise InputError("customers has a -1 in the middle of a route; only the end is filled out")
+    @cached_property
+    def _range(self) -> tuple[int, int]:
+        return _extremes(self.customers, "customers")
+
+    @cached_property
+    def _padded(self) -> NDArray[np.int32]:
+        """The customers as a read-only matrix of one of a few shapes."""
+        *outer, length = self.customers.shape
+        rows = np.reshape(self.customers, (math.prod(outer), length))
+        matrix: Any = padded(rows, _shape_for(*rows.shape), NONE, np.int32)
+        matrix.flags.writeable = matrix.base.flags.writeable = False
+        return matrix
+
+    def _check_gaps(self) -> None:
         for name, values in {"amounts": self.amounts, "starts": self.starts}.items():
-            if values is not None and (used & (np.isnan(values) != np.isnan(values[..., :1]))).any():
+            if values is not None and ((self.customers >= 0) & (np.isnan(values) != np.isnan(values[..., :1]))).any():
                 raise InputError(f"{name} must be given for all visits of a route or for none")
         if self.breaks is not None and (np.isnan(self.breaks[..., 1:]) < np.isnan(self.breaks[..., :-1])).any():
             raise InputError("breaks has a NaN before a start; only the end is filled out")
@@ -175,7 +208,7 @@ def check_axes(batch: RouteBatch, *axes: str) -> None:
 def check_positions(instance: Instance, batch: RouteBatch) -> None:
     """Refuse a position out of range, which a program would read without complaint."""
     for noun, group, array in (
-        ("customer", instance.customers, batch.customers),
+        ("customer", instance.customers, batch._range[1]),
         ("vehicle type", instance.vehicle_types, batch.vehicle_types),
         ("depot", instance.depots, batch.depots),
         ("depot", instance.depots, batch.reloads),
@@ -184,15 +217,21 @@ def check_positions(instance: Instance, batch: RouteBatch) -> None:
             raise InputError(f"a route refers to {noun} {position}, but the instance has only {len(group)}")
 
 
+def _shape_for(count: int, length: int) -> tuple[int, int]:
+    return bucket(count, coarse=1024), bucket(length) if count * length < _LARGE else -(-length // 8) * 8
+
+
 def padded_rows(instance: Instance, batch: RouteBatch, *, rows: int = 0, stops: int = 0) -> RouteBatch:
     """The batch as a numpy matrix of one of a few shapes, with room for at least so many `rows` and `stops`."""
     check_positions(instance, batch)
     *outer, length = batch.customers.shape
     count = math.prod(outer)
-    height, width = bucket(max(count, rows), coarse=1024), bucket(max(length, stops))
+    height, width = _shape_for(max(count, rows), max(length, stops))
     arrays = {name: padded(np.ravel(getattr(batch, name)), (height,), 0, np.int32) for name in _BY_ROUTE}
+    if batch._padded.shape == (height, width):
+        arrays["customers"] = batch._padded
     for name, fill in (_BY_VISIT | {"breaks": math.nan}).items():
-        if (values := getattr(batch, name)) is not None:
+        if name not in arrays and (values := getattr(batch, name)) is not None:
             shape = height, bucket(values.shape[-1], least=8) if name == "breaks" else width
             kind = np.int32 if fill == NONE else np.float64
             arrays[name] = padded(np.reshape(values, (count, values.shape[-1])), shape, fill, kind)

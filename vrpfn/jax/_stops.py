@@ -58,14 +58,26 @@ def stops_of(tables: Tables, routes: RouteBatch) -> Stops:
     if routes.reloads is not None:
         places, amounts, starts = _with_reloads(tables, routes, places)
     used = visits = places != tables.nowhere
+    sizes = _sizes(routes.customers)
     if routes.reloads is not None:
         visits = used & (places >= tables.depots)
         trips = jnp.cumsum(used & ~visits, axis=1)
+        sizes += trips[:, -1]
     ends = jnp.where(kinds.end_depot == NONE, routes.depots, kinds.end_depot)
     ends = jnp.where(kinds.returns, ends, tables.nowhere).astype(places.dtype)
-    sizes = lax.reduce(used.astype(jnp.int32), jnp.int32(0), lambda total, term: total + term, (1,))
     times = amounts, starts, routes.breaks
     return Stops(routes.vehicle_types, kinds, routes.depots, places, sizes, trips, *times, used, visits, ends)
+
+
+def _sizes(customers: Array) -> Array:
+    """The number of customers in each row, by bisection: counting them would take another pass over the batch."""
+    width = customers.shape[1]
+
+    def halve(sizes: Array, stride: Array) -> tuple[Array, None]:
+        longer = jnp.minimum(sizes + stride, width)
+        return jnp.where(in_rows(customers, longer - 1) >= 0, longer, sizes), None
+
+    return lax.scan(halve, jnp.zeros(len(customers), int), 1 << jnp.arange(width.bit_length())[::-1])[0]
 
 
 def _with_reloads(tables: Tables, routes: RouteBatch, places: Array) -> tuple[Any, ...]:
@@ -122,7 +134,8 @@ def travel_of(tables: Tables, stops: Stops, measured: Arcs | None) -> tuple[Arcs
 
 def after_first(first: Array, rows: Array) -> Array:
     """The rows moved one column on, behind a new first column."""
-    return jnp.concatenate([first[:, None], rows[:, :-1]], axis=1)
+    # XLA stores a concatenation, but reads through a padding.
+    return jnp.where(jnp.arange(rows.shape[1]) == 0, first[:, None], jnp.pad(rows[:, :-1], ((0, 0), (1, 0))))
 
 
 @jax.custom_jvp
