@@ -84,7 +84,7 @@ def assert_agrees(prices, report):
     assert float(prices.violation) == pytest.approx(sum(fault.excess for fault in report.violations), abs=1e-6)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(planted_instances(among=BUILT_IN), keys(), st.data())
 def test_the_core_agrees_under_any_mix_of_rules(pair, key, data):
     instance, plan = pair

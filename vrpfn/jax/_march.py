@@ -47,6 +47,14 @@ class Wear(NamedTuple):
     logits: Array  # of all arcs as they are worn now, so that a race takes no logarithms; no gradient passes here
 
 
+class _Way(NamedTuple):
+    """An arc for each ant, and whether it takes it."""
+
+    origins: Array
+    targets: Array
+    taken: Array
+
+
 class Steps(NamedTuple):
     """A row a step and a column an ant: where it served, the vehicle if that began a route, and how likely it was."""
 
@@ -77,9 +85,10 @@ def march(key: Array, ground: Ground, guide: Guide, present: Array) -> tuple[Ant
         weights = _vehicle_weights(ground, guide, ants, wear, hop, at)
         kinds = roulette(weights, draws[1])
         log_kind = jnp.log(jnp.where(begins, in_rows(weights, kinds), 1.0) / jnp.where(begins, weights.sum(1), 1.0))
-        ants, wear = _go_home(tables, guide, ants, wear, begins)
-        ants, origins = _serve(ground, ants, at, kinds, begins, moves)
-        wear = _worn(guide, wear, (origins, at), moves)
+        ants, way_home = _go_home(tables, ants, begins)
+        ants, way_on = _serve(ground, ants, at, kinds, begins, moves)
+        # One update for both: between two, XLA would copy the whole matrix.
+        wear = _worn(guide, wear, jax.tree.map(jnp.append, way_home, way_on))
         wear = wear._replace(vehicles=wear.vehicles.at[kinds, at].add(begins))
         return (ants, wear), Steps(place, jnp.where(begins, kinds, NONE), ants.vehicles.depot, log_place + log_kind)
 
@@ -89,7 +98,8 @@ def march(key: Array, ground: Ground, guide: Guide, present: Array) -> tuple[Ant
     *for_races, for_vehicles = jnp.split(uniform, [span * (1 + number) for number in range(races)], axis=1)
     draws = [luck_of(numbers, size, guide.q0) for numbers in for_races], for_vehicles
     (ants, wear), steps = lax.scan(step, (ants, lax.stop_gradient(unworn)), draws)
-    return *_go_home(tables, guide, ants, wear, present), steps
+    ants, way_home = _go_home(tables, ants, present)
+    return ants, _worn(guide, wear, way_home), steps
 
 
 def _next_places(
@@ -200,8 +210,8 @@ def _mean_hop(tables: Tables) -> Array:
     return jnp.where(tables.is_customer & jnp.isfinite(nearest), nearest, 0.0).sum() / jnp.maximum(tables.customers, 1)
 
 
-def _serve(ground: Ground, ants: Ants, places: Array, kinds: Array, begins: Array, moves: Array) -> tuple[Ants, Array]:
-    """The ants after their visits, and the places that they came from."""
+def _serve(ground: Ground, ants: Ants, places: Array, kinds: Array, begins: Array, moves: Array) -> tuple[Ants, _Way]:
+    """The ants after their visits, and the arcs that led there."""
     tables, fleet = ground.tables, ground.tables.fleet
     after, origins, _, _ = arrive(ground, choose(begins, waiting(tables, kinds), ants.vehicles), places)
     cost = fleet.distance_cost[after.vehicle_type] * entries(tables.distances, origins, places)
@@ -213,22 +223,23 @@ def _serve(ground: Ground, ants: Ants, places: Array, kinds: Array, begins: Arra
         demand_left=ants.demand_left - jnp.where(moves, tables.demands[places], 0.0),
         cost=ants.cost + jnp.where(moves, cost, 0.0),
     )
-    return later, origins
+    return later, _Way(origins, places, moves)
 
 
-def _go_home(tables: Tables, guide: Guide, ants: Ants, wear: Wear, ending: Array) -> tuple[Ants, Wear]:
-    """The costs and the wear once these ants have ended their routes."""
+def _go_home(tables: Tables, ants: Ants, ending: Array) -> tuple[Ants, _Way]:
+    """The ants once these have paid for ending their routes, and the arcs back to their depots."""
     kinds = ants.vehicles.vehicle_type
     returns = ending & (ants.vehicles.place != NONE) & tables.fleet.returns[kinds]
     arc = jnp.maximum(ants.vehicles.place, 0), jnp.maximum(ants.vehicles.depot, 0)
     cost = jnp.where(returns, tables.fleet.distance_cost[kinds] * entries(tables.distances, *arc), 0.0)
-    return ants._replace(cost=ants.cost + cost), _worn(guide, wear, arc, returns)
+    return ants._replace(cost=ants.cost + cost), _Way(*arc, returns)
 
 
-def _worn(guide: Guide, wear: Wear, arc: tuple[Array, Array], where: Array) -> Wear:
+def _worn(guide: Guide, wear: Wear, way: _Way) -> Wear:
     """The local update (equation 12), once for each ant."""
     if guide.rho is None:
         return wear
-    wear = wear._replace(arcs=wear.arcs.at[arc].add(where))
+    arc = way.origins, way.targets
+    wear = wear._replace(arcs=wear.arcs.at[arc].add(way.taken))
     logits = guide.alpha * log_trail(_trail(guide, wear, arc)) + guide.visibility[arc]
     return wear._replace(logits=wear.logits.at[arc].set(lax.stop_gradient(logits)))
