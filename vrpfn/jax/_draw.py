@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from vrpfn.jax._arrays import NONE, in_rows, tiny
 from vrpfn.jax._runtime import Array, jax, jnp, lax
 
+_ROUNDINGS = 64  # scores that are no more units in the last place apart are tied
+
 
 class Luck(NamedTuple):
     """The randomness of one race for each row of a table.
@@ -34,9 +36,11 @@ def race(logits: Array, allowed: Array, luck: Luck) -> Array:
 
 def greatest(logits: Array, allowed: Array) -> Array:
     """The allowed column with the greatest logit in each row, or NONE. Ties go to the last, so depots lose them."""
-    # Two plain maxima stand in for an argmax, which XLA runs several times slower.
+    # Two plain maxima stand in for an argmax, which XLA runs several times slower. It may work the scores out once
+    # for each and round them differently, so the second looks for all that are nearly as great.
     scores = lax.stop_gradient(jnp.where(allowed, logits, -jnp.inf))
-    best = (scores == scores.max(1, keepdims=True)) & (scores > -jnp.inf)
+    most = scores.max(1, keepdims=True)
+    best = scores > most - _ROUNDINGS * jnp.finfo(scores.dtype).eps * (1 + jnp.abs(most))
     return jnp.where(best, jnp.arange(scores.shape[1], dtype=jnp.int32), NONE).max(1).astype(int)
 
 

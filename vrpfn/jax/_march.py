@@ -140,7 +140,9 @@ def _from_places(tables: Tables, vehicles: Vehicles, logits: Array) -> tuple[Arr
 
 def _of_best_depot(tables: Tables, logits: Array) -> Array:
     real = jnp.arange(logits.shape[1]) < tables.depots
-    return jnp.where(real[:, None], logits, -jnp.inf).max(1)
+    # The gradient of a plain maximum is NaN if XLA works the logits out twice and rounds them differently.
+    best = jnp.where(real[:, None], logits, -jnp.inf).argmax(1, keepdims=True)
+    return jnp.take_along_axis(logits, best, axis=1)[:, 0]
 
 
 def _looked_up(tables: Tables, guide: Guide, vehicles: Vehicles, wear: Wear, unworn: Array) -> tuple[Array, Array]:
@@ -164,7 +166,7 @@ def _asked(tables: Tables, guide: Guide, ants: Ants, wear: Wear) -> tuple[Array,
         logits = guide.rule(tables, Ant(place, depot, kind, room, clock, _trail(guide, wear, place), unserved))
         if getattr(logits, "shape", None) != shape:
             raise InputError(f"a transition rule must return a logit for each place, {shape}, not {logits!r:.60}")
-        return jnp.where(jnp.isnan(logits), -jnp.inf, logits).astype(float)
+        return jnp.where(jnp.isnan(logits), -jnp.inf, jnp.minimum(logits.astype(float), 1 / tiny()))
 
     def at_depots(unserved: Array) -> Array:
         depots = jnp.arange(len(tables.depot_opens) if "several_depots" in tables.rules else 1)

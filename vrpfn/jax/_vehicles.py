@@ -12,6 +12,7 @@ from vrpfn.model._scope import Scope
 from vrpfn.model._tolerance import TOLERANCE
 
 ANT_SCOPE = Scope("the ants", CLASSIC | {"skill_sets"})
+_AS_LIKED = 1e-3  # depots whose logits differ by less draw alike, and the nearest is taken
 _SLACK = TOLERANCE / 2  # sums taken in another order must still pass the reference evaluator
 
 
@@ -72,7 +73,7 @@ def ground_of(tables: Tables, liking: Array | None = None) -> Ground:
     length = tables.distances[depots, places] + jnp.where(fleet.returns[kinds], tables.distances[places, depots], 0)
     price = jnp.where(tables.makespan, first.finish, length)
     if liking is not None:
-        allowed &= liking == jnp.where(allowed, liking, -jnp.inf).max(1, keepdims=True)
+        allowed &= liking >= jnp.where(allowed, liking, -jnp.inf).max(1, keepdims=True) - _AS_LIKED
     best = jnp.where(allowed, price, jnp.inf).argmin(1)
     return Ground(tables, jnp.where(fleet.home[:, None] == NONE, best, fleet.home[:, None]), allowed.any(1))
 
