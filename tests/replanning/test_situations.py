@@ -173,6 +173,13 @@ def test_what_cannot_be_done_is_named(options, error, message):
         timetable(line({"a": 2, "late": (1, {"windows": [(0, 9)]})}), Route([0]), **options)
 
 
+def test_an_order_that_is_promised_to_a_withdrawn_vehicle_is_named():
+    day = line({"a": 2, "b": (4, {"skills": ["key"]})}, count=1, skills=["key"])
+    day = attrs.evolve(day, vehicle_types=[*day.vehicle_types, VehicleType("spare")])
+    with pytest.raises(NoPlanError, match="customer 'b' needs the vehicle of route 1, which is withdrawn"):
+        timetable(day, Route([0, 1]), at=1, withdraw=[1])
+
+
 def test_a_past_that_breaks_a_rule_is_named():
     with pytest.raises(NoPlanError, match=r"cannot change breaks a rule: route 1 \(van\) starts at customer 'a' at 2"):
         timetable(line({"a": (2, {"windows": [(5, 6)]})}), Route([0], starts=[2]), at=3)

@@ -94,6 +94,23 @@ def _matched(instance: Instance, old: Instance, plan: Solution) -> tuple[Solutio
     return Solution(routes), cancelled
 
 
+def _stranded(rest: Remainder) -> list[str]:
+    """Why the customers that only a withdrawn vehicle could serve have no plan."""
+    kinds = [kind for kind in rest.instance.vehicle_types if kind.count != 0]
+    stranded = [
+        customer
+        for customer, optional in zip(rest.instance.customers, rest.instance.optional, strict=True)
+        if not optional and not any(kind.can_serve(customer) for kind in kinds)
+    ]
+    return [
+        f"customer {customer.id!r} needs the vehicle of route {lock.route.label}, which is withdrawn; "
+        "cancel the order, or let another vehicle take it"
+        for customer in stranded
+        for lock in rest.locks
+        if lock.withdrawn and rest.whole.vehicle_types[lock.route.vehicle_type].can_serve(customer)
+    ]
+
+
 @attrs.frozen(kw_only=True, repr=False)
 class _Replanned(Result):
     _why: dict[int, str] = attrs.field(eq=False)
@@ -142,7 +159,7 @@ class Replanning(Run):
         with off_the_clock():
             cut_short = any(lock.withdrawn and lock.route.customers[lock.visits :] for lock in rest.locks)
             carry_on = None if cut_short else State.of(instance, self._old)
-            if not (carry_on and carry_on.feasible) and (causes := diagnose(rest.instance)):
+            if not (carry_on and carry_on.feasible) and (causes := _stranded(rest) or diagnose(rest.instance)):
                 raise NoPlanError(tuple(f"from {moment(rest.at)} on, {cause}" for cause in causes))
         yield from follow(rest, self._attempts, self._attempt, carry_on if carry_on and carry_on.feasible else None)
 
