@@ -1,6 +1,7 @@
 """Measure how fast vrpfn steps, how it scales, and how soon it starts.
 
-    python examples/benchmarks/speed.py [--only steps scaling python large startup compile] [--seconds S] [--quick]
+    python examples/benchmarks/speed.py [--only steps scaling day python large startup compile] [--seconds S] [--quick]
+    python examples/benchmarks/speed.py --only compile --release-python OTHER_VENV/bin/python
 
 The instances are generated mixed fleets. The script pins itself to one core, and the reference evaluator checks the
 plans of each search. PyVRP and the `alns` package are measured too if they are installed.
@@ -24,10 +25,10 @@ from _results import markdown
 from _worker import Answer, Worker, pin, usable_cores
 from toolz import last
 
-from vrpfn import Key, evaluate, write
+from vrpfn import Key, Solution, evaluate, write
 from vrpfn.accept import anneal
 from vrpfn.construct import savings_tour
-from vrpfn.generate import mixed
+from vrpfn.generate import ALL_RULES, mixed, working_day
 from vrpfn.methods import auto
 from vrpfn.moves import reinsert, remove_strings
 from vrpfn.search import chain, iterate, iterations, seconds
@@ -130,6 +131,19 @@ def scaling(options):
     return rows
 
 
+def day(options):
+    """Microseconds a step of `auto` on a generated working day, from a first plan"""
+    rows = [["Stops", "Microseconds", "Times the first", "Mean cost"]]
+    rates = []
+    for size in (40, 80) if options.quick else (400, 4000):
+        instance = working_day(Key(1), size)
+        answers = timed(auto, instance, reinsert()(Key(1), instance, Solution()), options)
+        rates.append(rate(answers))
+        figures = 1e6 / rates[-1], rates[0] / rates[-1], mean_cost(instance, answers)
+        rows.append([f"{size:,}", *(f"{figure:.2f}" for figure in figures)])
+    return rows
+
+
 def python(options):
     """An acceptance rule in Python at 100 customers, from one starting plan and for equal time"""
     instance, start = started(100)
@@ -140,9 +154,9 @@ def python(options):
     return rates_table(instance, contenders)
 
 
-def run_python(*arguments, **environment):
+def run_python(*arguments, python=sys.executable, **environment):
     """The wall time and the output of a new Python process."""
-    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
+    command, began = [python, *map(str, arguments)], time.perf_counter()
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, encoding="utf-8")
     if done.returncode:
         sys.exit(f"a measured process ended with code {done.returncode}:\n{done.stderr}")
@@ -189,14 +203,21 @@ def startup(options):
 
 def first_solve(options):
     """The first solve on a machine, which compiles the kernels"""
-    path, cache = instance_file(100, options), str(options.folder / "empty-cache")
-    spent, _ = run_python("-m", "vrpfn", "solve", path, "--seconds", 1, VRPFN_CACHE=cache)
-    return [["Command", "Seconds"], ["`vrpfn solve --seconds 1`, beyond the limit", f"{spent - 1:.1f}"]]
+    plain, every_rule = instance_file(100, options), options.folder / "every-rule.json"
+    write(mixed(Key(1), 100, rules=set(ALL_RULES) - {"makespan", "own_rules"}), every_rule)
+    solves = {"A mixed fleet": (plain, {}), "Every built-in rule": (every_rule, {})}
+    if options.release_python:
+        solves["A mixed fleet, by the other vrpfn"] = plain, {"python": options.release_python, "PYTHONPATH": ""}
+    rows = [["`vrpfn solve --seconds 1`", "Seconds beyond the limit"]]
+    for name, (path, other) in solves.items():
+        with tempfile.TemporaryDirectory() as cache:  # -P keeps the vrpfn of the working folder out of the other Python
+            command = *["-P"] * bool(other), "-m", "vrpfn", "solve", path, "--seconds", 1
+            rows.append([name, f"{run_python(*command, VRPFN_CACHE=cache, **other)[0] - 1:.1f}"])
+    return rows
 
 
-SECTIONS = {section.__name__: section for section in (steps, scaling, python, large, startup)} | {
-    "compile": first_solve
-}
+SECTIONS = {section.__name__: section for section in (steps, scaling, day, python, large, startup)}
+SECTIONS["compile"] = first_solve
 
 
 def main():
@@ -204,6 +225,7 @@ def main():
     parser.add_argument("--only", nargs="+", choices=SECTIONS, help="the sections to run (default: all)")
     parser.add_argument("--seconds", type=float, help="length of each timed search (default: 3)")
     parser.add_argument("--seeds", nargs="+", type=int, metavar="K", help="(default: 1 2 3)")
+    parser.add_argument("--release-python", metavar="PATH", help="a Python with another vrpfn, to compile beside this")
     parser.add_argument("--quick", action="store_true", help="small sizes and no `compile`, to see that it runs")
     options = parser.parse_args()
     if options.seconds is None:
