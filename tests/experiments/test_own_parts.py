@@ -3,6 +3,7 @@
 import csv
 import json
 import sys
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -10,6 +11,8 @@ import pytest
 
 from vrpfn import InputError, Key, evaluate, generate, read, solve
 from vrpfn.experiments import Experiment, load, run, summarise
+from vrpfn.experiments._scripts import Scripts
+from vrpfn.experiments._toml import read_experiment
 from vrpfn.moves import reinsert, remove_random
 from vrpfn.rules import route_rule
 from vrpfn.search import chain, iterate
@@ -147,3 +150,19 @@ def test_a_search_that_the_first_release_hashed_is_resumed(out):
         run(experiment, out)
     path.write_text(path.read_text().replace(', "hashing": 2', ""))
     assert run(experiment, out) == results
+
+
+def test_an_ablation_of_auto_needs_no_python(out):
+    with Scripts() as scripts:
+        spec = read_experiment(Path(__file__).parents[2] / "examples" / "ablation.toml", scripts)
+    instance = generate.fleet_mix(Key(1), 60)
+    results = run(attrs.evolve(spec, instances=[instance], seeds=[1], iterations=300, best_known=None), out)
+    assert len(results.runs) == 4 and results.solution(results.runs[1]) != results.solution(results.runs[3])
+    alone, entry = solve(instance, parameters={"swap_star": 0, "refit": 0.19}, seed=1, iterations=300), results.runs[1]
+    assert (entry.variant, results.solution(entry)) == ("auto(refit=0.19, swap_star=0)", alone.solution)
+
+
+def test_auto_honours_own_rules_in_an_experiment(out):
+    (entry,) = run(Experiment(instances=[tolled(np.arange(6.0), np.array([2.0]))], iterations=200), out).runs
+    assert entry.objective == pytest.approx(solve(TINY, iterations=200).objective + 30)
+    assert (entry.lower_bound, entry.optimal) == (None, False)

@@ -1,7 +1,11 @@
 """What a split gets of a child's tour, where customers are optional or come in pairs."""
 
-from vrpfn import Customer, Depot, Instance, Route, Solution, VehicleType
+import pytest
+
+from vrpfn import Customer, Depot, Instance, Key, Route, Solution, VehicleType, evaluate, generate, solve
 from vrpfn.model import Shipment
+from vrpfn.moves import reinsert, remove_random, shift
+from vrpfn.search import chain, descend, evolve, iterations
 from vrpfn.search._decode import decoded
 
 
@@ -22,3 +26,14 @@ def test_a_delivery_follows_its_pickup_closely_unless_a_parent_had_them_so():
     assert decoded(instance, (3, 0, 4, 2, 1)) == (0, 1, 4, 2, 3)
     parent = Solution([Route([0, 4, 1]), Route([2, 3])])
     assert decoded(instance, (2, 0, 4, 1, 3), [parent]) == (2, 3, 0, 4, 1)
+
+
+@pytest.mark.parametrize("rule", ["prizes", "groups", "shipments", "reloads"])
+def test_evolve_finds_the_optimum_under_the_rule(rule):
+    instance = generate.mixed(Key(3), 6, rules=[rule])
+    assert rule in instance.rules
+    search = evolve(chain(remove_random(count=2), reinsert(), descend(shift(1))), stop=iterations(60))
+    report = evaluate(instance, search(Key(1), instance, Solution()))
+    assert report.feasible and report.objective == pytest.approx(
+        solve(instance, method="exact", parameters={"warm_up": 0}).objective
+    )

@@ -60,10 +60,10 @@ def test_a_timed_run_is_repeated_under_any_clock(name, clock):
 def test_a_saved_plan_holds_its_options_and_its_start(tmp_path):
     instance = generate.mixed(Key(1), 20, rules=["limited_fleet"])
     start = solve(instance, iterations=100).solution
-    first = solve(instance, method="bolanos", parameters={"population": 2}, seed=5, seconds=0.1, start=start)
+    first = solve(instance, parameters={"removed": 3}, seed=5, seconds=0.1, start=start)
     write_solution(instance, first.solution, tmp_path / "plan.json", replay=first.replay)
     again = solve(instance, replay=tmp_path / "plan.json")
-    assert (course(again), again.method, again.replay) == (course(first), "bolanos", first.replay)
+    assert (course(again), again.replay) == (course(first), first.replay)
 
 
 def test_a_start_keeps_its_reloads():

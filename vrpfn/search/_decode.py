@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import attrs
+
 from vrpfn.model import Instance, Solution, Tour
 
 
@@ -13,6 +15,18 @@ def decoded(instance: Instance, tour: Tour, parents: Sequence[Solution] = ()) ->
     if instance.optional.any():
         tour = _chosen(instance, tour, parents)
     return _paired(instance, tour, parents) if instance.shipments else tour
+
+
+def without_choices(instance: Instance) -> Instance:
+    """The instance as a split sees it once the tour is decoded: all in it are served, and each route is one trip."""
+    if not instance.rules & {"prizes", "groups", "reloads"}:
+        return instance
+    return attrs.evolve(
+        instance,
+        customers=[attrs.evolve(customer, prize=None, group=None) for customer in instance.customers],
+        shipments=[attrs.evolve(shipment, prize=None) for shipment in instance.shipments],
+        vehicle_types=[attrs.evolve(k, max_trips=1, reload_depots=None, reload_time=0) for k in instance.vehicle_types],
+    )
 
 
 def _chosen(instance: Instance, tour: Tour, parents: Sequence[Solution]) -> Tour:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -12,7 +13,7 @@ from vrpfn._kernels._step import Step, call_text, check_steps, name_of
 from vrpfn.construct import order_crossover, random_tour
 from vrpfn.model import InputError, Instance, Key, Solution, StepError, Tour
 from vrpfn.model._solution import check_references, check_tour
-from vrpfn.search._decode import decoded
+from vrpfn.search._decode import decoded, without_choices
 from vrpfn.search._search import Search
 from vrpfn.search._state import State
 from vrpfn.search._stop import StopLike, until
@@ -46,6 +47,7 @@ def evolve(
     `founders(key, instance)` gives the first population, by default 25 random tours: a tour is split and improved as
     a child is, and a solution joins as it is, as does the plan that the search starts from. Several crossovers take
     turns. Of the optional customers, the split gets those whom a parent serves, and one of each group.
+    The default split makes single trips, and leaves reloads to `step`.
 
     >>> search = evolve(descend(shift(1), two_opt()), stop=iterations(20))
     >>> evaluate(instance, search(key, instance, solution)).objective
@@ -81,10 +83,12 @@ class _Evolution(Search):
 
     def _generations(self, key: Key, instance: Instance, start: State) -> Iterator[State]:
         terms = start._terms
+        cut = partial(self._split, without_choices(instance) if self._split is optimal_split else instance)
+        raised = partial(self._raised, instance, cut, terms)
         given = judged_individual(instance, start.best, terms)
         state = attrs.evolve(given._state, pool=start.pool, lower_bound=start.lower_bound)
         members = {given.solution: given} if given.solution.routes else {}
-        for founder in self._first_population(key.fold(0), instance, terms):
+        for founder in self._first_population(key.fold(0), instance, terms, raised):
             members.setdefault(founder.solution, founder)
             yield (state := state.advance(founder._state, iterations=0))
         if not members:
@@ -94,11 +98,13 @@ class _Evolution(Search):
             first, second, cross, improve, survive = key.fold(1).fold(number).split(5)
             mother, father = self._parent(first, population), self._parent(second, population)
             tour = self._crossed(number, cross, instance, mother.tour, father.tour)
-            child = self._raised(improve, instance, decoded(instance, tour, [mother.solution, father.solution]), terms)
+            child = raised(improve, decoded(instance, tour, [mother.solution, father.solution]))
             population = self._survivors(survive, population, child)
             yield (state := state.advance(child._state))
 
-    def _first_population(self, key: Key, instance: Instance, terms: Terms) -> Iterator[Individual]:
+    def _first_population(
+        self, key: Key, instance: Instance, terms: Terms, raised: Callable[[Key, Tour], Individual]
+    ) -> Iterator[Individual]:
         make, improve = key.split()
         founders = self._founders(make, instance)
         if not isinstance(founders, Iterable):
@@ -108,7 +114,7 @@ class _Evolution(Search):
                 yield judged_individual(instance, _plan("founders", self._founders, instance, (), founder), terms)
             else:
                 tour = _tour("founders", self._founders, instance, founder)
-                yield self._raised(improve.fold(number), instance, decoded(instance, tour), terms)
+                yield raised(improve.fold(number), decoded(instance, tour))
 
     def _parent(self, key: Key, population: Population) -> Individual:
         parent = self._select(key, population)
@@ -120,8 +126,10 @@ class _Evolution(Search):
         crossover = self._crossovers[number % len(self._crossovers)]
         return _tour("crossover", crossover, instance, crossover(key, first, second))
 
-    def _raised(self, key: Key, instance: Instance, tour: Tour, terms: Terms) -> Individual:
-        cut = _plan("split", self._split, instance, tour, self._split(instance, tour))
+    def _raised(
+        self, instance: Instance, split: Callable[[Tour], Solution], terms: Terms, key: Key, tour: Tour
+    ) -> Individual:
+        cut = _plan("split", self._split, instance, tour, split(tour))
         improved = _plan("step", self._step, instance, cut.giant_tour, self._step(key, instance, cut))
         return judged_individual(instance, improved, terms)
 
@@ -165,7 +173,7 @@ def _plan(role: str, part: Any, instance: Instance, given: Tour, returned: Any) 
             raise InputError("it visits a customer twice")
         for lost in () if "limited_fleet" in instance.rules else sorted(set(given) - served):
             alone = not instance.optional[lost] and lost not in instance._shipped
-            if alone and optimal_split(instance, [lost]).routes:
+            if alone and optimal_split(without_choices(instance), [lost]).routes:
                 raise InputError(f"it drops customer {instance.customers[lost].id!r}")
     except InputError as error:
         raise StepError(f"{role} {name_of(part)} returned a broken solution: {error}") from None
