@@ -79,6 +79,6 @@ if __name__ == "__main__":
     print(f"{'rule':10} {'objective':>10} {'own cost':>10} {'routes':>7} {'longest':>8}")
     for rules in ([], [fuel], [waiting], [electric_range([130, 150, 170])]):
         report = solve(attrs.evolve(instance, own_rules=rules), iterations=3000).evaluation
-        own, longest = sum(route.own_cost for route in report.routes), max(route.distance for route in report.routes)
+        own, longest = sum(route.own_cost for route in report.routes), max(route.length for route in report.routes)
         name = rules[0].name if rules else "none"
         print(f"{name:10} {report.objective:10.2f} {own:10.2f} {len(report.routes):7} {longest:8.1f}")

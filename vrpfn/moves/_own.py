@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from types import FunctionType
 from typing import Any
+
+import attrs
 
 from vrpfn._kernels._step import Builtin, Own, name_of, workspace
 from vrpfn._kernels._view import Piece, PlanView
@@ -11,6 +14,34 @@ from vrpfn.model._fields import whole
 from vrpfn.moves._neighbourhood import Neighbourhood
 
 _EMPTY = Solution()
+
+
+class _Decorating:
+    """As a decorator's result, a step takes its function's name in the module, by which pickle would look for that."""
+
+    __slots__ = ()
+    _own: tuple[Own, ...]
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()  # type: ignore[misc]
+        function = self._function
+        named = isinstance(function, FunctionType) and function.__qualname__.isidentifier()
+        if named and function.__globals__.get(function.__qualname__) is not function:
+            function.__qualname__ += "._function"
+
+    @property
+    def _function(self) -> Any:
+        return self._own[0].function
+
+
+@attrs.frozen(repr=False)
+class _Removal(_Decorating, Builtin):
+    pass
+
+
+@attrs.frozen(repr=False)
+class _OwnNeighbourhood(_Decorating, Neighbourhood):
+    pass
 
 
 def own(role: str, function: Any) -> Own:
@@ -29,7 +60,7 @@ def removal(function: Callable[[Key, PlanView], Iterable[int]]) -> Builtin:
     >>> unserved(instance, first_visits(key, instance, solution))
     (0, 3)
     """
-    return Builtin(name_of(function), "users.own_removal", own=(own("removal", function),))
+    return _Removal(name_of(function), "users.own_removal", own=(own("removal", function),))
 
 
 def neighbourhood(function: Callable[[PlanView, int, int], Iterable[Sequence[Sequence[Piece]]]]) -> Neighbourhood:
@@ -46,7 +77,7 @@ def neighbourhood(function: Callable[[PlanView, int, int], Iterable[Sequence[Seq
     >>> len(to_the_front.moves(instance, solution))
     4
     """
-    return Neighbourhood(name_of(function), "users.own_neighbourhood", own=(own("neighbourhood", function),))
+    return _OwnNeighbourhood(name_of(function), "users.own_neighbourhood", own=(own("neighbourhood", function),))
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 from vrpfn._kernels import _codes as codes
 from vrpfn._kernels._step import Own, name_of
 from vrpfn._kernels._view import PlanView, ask
+from vrpfn._kernels.bridge.own_functions import bound, compiled_once
 from vrpfn._kernels.runtime import foreign
 from vrpfn._kernels.runtime.handles import caller, handle, twin
 from vrpfn._kernels.state.random import fold, fraction
@@ -21,7 +22,9 @@ def _removal(function: Any, view_at: Any, key_of: Any, fault: str) -> Any:
     def run(address: int, seed: int, first: int, second: int, third: int, fourth: int) -> float:
         plan = view_at(address)
         for customer in function(key_of(seed), plan):
-            plan._number(codes.MARK, customer, 0, 0, 0)
+            if customer != int(customer):
+                raise StepError(fault)
+            plan._number(codes.MARK, int(customer), 0, 0, 0)
         return 0.0
 
     return run
@@ -39,7 +42,10 @@ def _order(function: Any, view_at: Any, key_of: Any, fault: str) -> Any:
 
 def _score(function: Any, view_at: Any, key_of: Any, fault: str) -> Any:
     def run(address: int, seed: int, customer: int, route: int, position: int, price: float) -> float:
-        return 1.0 * function(key_of(seed), view_at(address), customer, route, position, price)
+        score = 1.0 * function(key_of(seed), view_at(address), customer, route, position, price)
+        if score != score:
+            raise StepError(fault)
+        return score
 
     return run
 
@@ -63,11 +69,11 @@ def _neighbourhood(function: Any, view_at: Any, key_of: Any, fault: str) -> Any:
     return run
 
 
-_ROLES: dict[str, tuple[Callable[..., Any], str]] = {
-    "removal": (_removal, ""),
-    "order": (_order, "returned NaN"),
-    "score": (_score, ""),
-    "neighbourhood": (_neighbourhood, "listed a move with a route too many, or more than 8 pieces in one"),
+_ROLES: dict[str, tuple[Callable[..., Any], int, str]] = {  # with the number of arguments, and the words for a fault
+    "removal": (_removal, 2, "gave a customer that is not a whole number"),
+    "order": (_order, 3, "returned NaN"),
+    "score": (_score, 6, "returned NaN"),
+    "neighbourhood": (_neighbourhood, 3, "listed a move with a route too many, or more than 8 pieces in one"),
 }
 
 
@@ -98,7 +104,7 @@ def view_of(address: int) -> PlanView:
     return PlanView(functools.partial(answer(), address))
 
 
-def _in_python(make: Callable[..., Any], function: Any, fault: str) -> Any:
+def _in_python(make: Callable[..., Any], function: Any, fault: str) -> tuple[int, Any]:
     @functools.wraps(make(function, view_of, Key, fault))
     def run(address: int, *numbers: Any) -> float:
         plan = view_of(address)
@@ -107,19 +113,20 @@ def _in_python(make: Callable[..., Any], function: Any, fault: str) -> Any:
         finally:
             plan._answer = None
 
-    return foreign.callback(run)
+    callback = foreign.callback(run)
+    return foreign.callback_address(callback), callback
 
 
 def address_of(own: Own) -> int:
     if id(own) not in _made:
-        (make, fault), name = _ROLES[own.role], f"{own.role} {name_of(own.function)}"
-        compiler, arguments = foreign.Compiler(), _compiled_arguments()
-        code = foreign.attempt(
-            name,
-            own.function,
-            lambda: compiler.address(make(compiler.part(own.function), *arguments, f"{name} {fault}")),
-        )
-        callback = None if code else _in_python(make, own.function, f"{name} {fault}")
-        _made[id(own)] = code or foreign.callback_address(callback), (compiler, callback)
+        (make, count, fault), name = _ROLES[own.role], f"{own.role} {name_of(own.function)}"
+
+        def compile_it() -> tuple[int, Any]:
+            compiler = foreign.Compiler()
+            function = compiler.part(bound(own.function, count))
+            return compiler.address(make(function, *_compiled_arguments(), f"{name} {fault}")), compiler
+
+        made = compiled_once(name, (own.function,), None, compile_it)
+        _made[id(own)] = made or _in_python(make, own.function, f"{name} {fault}")
         weakref.finalize(own, _made.pop, id(own), None)
     return _made[id(own)][0]

@@ -4,14 +4,15 @@ import dis
 import math
 import statistics
 import types
-import weakref
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 from numba import typeof
 
+from vrpfn._kernels.bridge.own_functions import bound, compiled_once
 from vrpfn._kernels.rules.own import fold_rules, own_terms
 from vrpfn._kernels.runtime import foreign
 from vrpfn._kernels.runtime.memory import Memory, column, span
@@ -23,7 +24,7 @@ from vrpfn.model._solution import stops_of
 _MOST_EXCESS = 1e12  # an infinite one would leave prices nothing to compare
 _SAMPLES = 20  # routes from which the sizes of a rule's cost and excess are guessed
 _HEADROOM = 1e4  # times the dearest of them, which a route may cost before its customers are rather left unserved
-_compiled: dict[tuple[int, Any, Any], Any] = {}
+_ARGUMENTS = {"visit": 2, "join": 3, "start": 2, "advance": 3, "cost": 2, "excess": 2}
 
 
 class _Access(NamedTuple):
@@ -93,6 +94,7 @@ def _operations(rule: RouteRule, access: _Access, step: Callable[..., Any]) -> d
 
 def _compile(rule: RouteRule, stop: Any, vehicle: Any) -> tuple[dict[str, int], int, Any]:
     """The address of each operation, the words of a summary, and what keeps the code alive."""
+    rule = attrs.evolve(rule, **{role: bound(getattr(rule, role), count) for role, count in _ARGUMENTS.items()})
     compiler, step, leg = foreign.Compiler(), _stepper(rule), typeof(Leg(0.0, 0.0))
     first = compiler.result_of(rule.visit or rule.start, vehicle, stop)
     summary, wider = None, foreign.widened(first, first)
@@ -110,14 +112,13 @@ def _compile(rule: RouteRule, stop: Any, vehicle: Any) -> tuple[dict[str, int], 
 
 def compiled_rule(rule: RouteRule, stops: list[Any], vehicles: list[Any]) -> Any:
     """What `_compile` gives, or `None` if the rule must run in Python."""
-    key = id(rule), type(stops[0]), type(vehicles[0])
-    if key not in _compiled:
-        shapes = typeof(stops[0]), typeof(vehicles[0])
-        _compiled[key] = foreign.attempt(
-            f"rule {rule.name!r}", rule.visit or rule.start, lambda: _compile(rule, *shapes)
-        )
-        weakref.finalize(rule, _compiled.pop, key, None)
-    return _compiled[key]
+    functions = tuple(getattr(rule, role) for role in _ARGUMENTS)
+    return compiled_once(
+        f"rule {rule.name!r}",
+        functions,
+        (type(stops[0]), type(vehicles[0])),
+        lambda: _compile(rule, typeof(stops[0]), typeof(vehicles[0])),
+    )
 
 
 def _table(rows: list[Any]) -> Any:
@@ -208,10 +209,10 @@ def vehicle_marks(instance: Instance) -> list[tuple[Any, ...]]:
 
 def _read_by(function: Any, vehicle: Any) -> set[str]:
     """The fields that a function reads of its first argument; "index" if it does anything else with that."""
-    code: types.CodeType = function.__code__
-    name, fields = code.co_varnames[0], set()
-    if name in code.co_cellvars or not code.co_argcount:
+    code: types.CodeType | None = getattr(function, "__code__", None)
+    if code is None or not code.co_argcount or code.co_varnames[0] in code.co_cellvars:
         return {"index"}
+    name, fields = code.co_varnames[0], set()
     for one, following in pairwise(dis.get_instructions(code)):
         names = one.argval if isinstance(one.argval, tuple) else (one.argval,)
         if "FAST" in one.opname and name in names:
