@@ -26,10 +26,13 @@ def before(noon, path):
         (f"field-service/jobs.csv {FIELD}", f"field-service/jobs-noon.csv {FIELD}"),
     ],
 )
-def test_three_orders_come_in_at_noon(command, tmp_path, morning, noon):
+def test_a_vehicle_is_withdrawn_and_three_orders_come_in_at_noon(command, tmp_path, morning, noon):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.py", "benchmarks"))
     assert command(f"solve {morning} --iterations 1000 --out plan.json --out plan.xlsx").status == 0
-    assert command(f"replan {noon} plan.json --at 12:00 --iterations 1000 --out noon.json").status == 0
+    replan = f"replan {noon} plan.json --at 12:00 --withdraw 2"
+    assert command(f"{replan} --iterations 1000 --out noon.json").status == 0
+    assert command(f"{replan} --replay noon.json --out again.json").status == 0
+    assert before(24, "again.json") == before(24, "noon.json")
     assert before(12, "noon.json") == before(12, "plan.json") != {}
     assert command(f"check {noon} noon.json").status == 0
 

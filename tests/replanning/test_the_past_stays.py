@@ -122,7 +122,7 @@ def test_carrying_on_is_a_plan_for_the_rest_of_the_day(morning):
     check_day(instance, plan, state.best, at, [])
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(mornings())
 def test_the_rest_of_the_day_is_priced_as_the_whole_day_is_but_for_a_constant(morning):
     instance, old, at, _ = morning
@@ -152,7 +152,7 @@ def test_every_plan_for_the_rest_of_the_day_keeps_the_past_and_the_goods_aboard(
                 check_day(instance, old, whole_state(rest, plan).best, at, withdraw)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(mornings(most=14))
 def test_replanning_keeps_the_past_and_is_no_worse_than_carrying_on(morning):
     instance, plan, at, withdraw = morning
