@@ -15,8 +15,12 @@ FIELD = "--fleet field-service/technicians.csv"
 
 def before(noon, path):
     routes = json.loads(Path(path).read_bytes())["routes"]
-    visits = {str(r.get("route", n)): [v for v in r["visits"] if v["start"] <= noon] for n, r in enumerate(routes, 1)}
-    return {label: early for label, early in visits.items() if early}
+    visits = ((route.get("route", at), visit) for at, route in enumerate(routes, 1) for visit in route["visits"])
+    return {
+        visit["customer"]: (str(label), visit["start"])
+        for label, visit in visits
+        if "customer" in visit and visit["start"] <= noon
+    }
 
 
 @pytest.mark.parametrize(
