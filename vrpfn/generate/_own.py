@@ -8,6 +8,7 @@ from attrs import evolve
 
 from vrpfn.evaluation import evaluate
 from vrpfn.model import Instance, Solution
+from vrpfn.model._fields import Named
 from vrpfn.rules import RouteRule, route_rule
 
 _FUEL_COST = 0.01  # for carrying a unit of load over a unit of distance
@@ -51,13 +52,12 @@ def _too_far(vehicle: Any, ride: Ride) -> float:
 
 
 FUEL = route_rule(name="fuel", visit=_visit, join=_join, cost=_fuel_cost)
+_RIDE = route_rule(name="ride", start=_start, advance=_advance, excess=_too_far)
 
 
 def ride(limits: Iterable[float]) -> RouteRule:
     """No customer's goods ride further than the vehicle type's limit."""
-    return route_rule(
-        name="ride", start=_start, advance=_advance, excess=_too_far, vehicle_data={"longest_ride": limits}
-    )
+    return evolve(_RIDE, vehicle_data=Named({"longest_ride": tuple(map(float, limits))}))
 
 
 def with_rides_for(instance: Instance, plan: Solution, *, slack: float = 1.0) -> Instance:

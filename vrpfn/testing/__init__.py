@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from vrpfn.testing._enumerate import enumerated_optimum
     from vrpfn.testing._instances import instances, planted_instances
     from vrpfn.testing._report import LawError, Tried
+    from vrpfn.testing._rules import check_rule
     from vrpfn.testing._solutions import keys, solutions, tours
     from vrpfn.testing._steps import check_neighbourhood, check_step
     from vrpfn.testing._tours import check_construction, check_crossover, check_split
@@ -20,6 +21,7 @@ __all__ = [
     "check_construction",
     "check_crossover",
     "check_neighbourhood",
+    "check_rule",
     "check_split",
     "check_step",
     "enumerated_optimum",
@@ -36,6 +38,7 @@ __getattr__, __dir__ = lazy(
         "._enumerate": ["enumerated_optimum"],
         "._instances": ["instances", "planted_instances"],
         "._report": ["LawError", "Tried"],
+        "._rules": ["check_rule"],
         "._solutions": ["keys", "solutions", "tours"],
         "._steps": ["check_neighbourhood", "check_step"],
         "._tours": ["check_construction", "check_crossover", "check_split"],
