@@ -71,7 +71,7 @@ def karagul(options):
 def bolanos(options):
     paper = {name: (value, None) for name, value in BOLANOS.items()}
     title = "Bolaños et al. (2018), Table 3: the reference is HGSADC"
-    compare(options, title, "salhi-sari", "bolanos", paper, budget(options, seconds=20))
+    compare(options, title, "salhi-sari", "bolanos", paper, budget(options))
 
 
 def acs(options):

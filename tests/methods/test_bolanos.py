@@ -3,7 +3,18 @@ from collections import Counter
 import pytest
 
 from examples.benchmarks._sets import load
-from vrpfn import InputError, Instance, Key, UnsupportedRuleError, VehicleType, evaluate, generate, solve
+from vrpfn import (
+    InputError,
+    Instance,
+    Key,
+    Route,
+    Solution,
+    UnsupportedRuleError,
+    VehicleType,
+    evaluate,
+    generate,
+    solve,
+)
 from vrpfn.io import case
 from vrpfn.methods import _bolanos, bolanos
 from vrpfn.search import iterations
@@ -51,6 +62,17 @@ def test_a_key_repeats_and_a_start_is_never_returned_worse():
     state = last_state(INSTANCE, 30)
     assert last_state(INSTANCE, 30) == state
     assert last_state(INSTANCE, 1, seed=2, population=1, start=state.best).objective <= state.objective
+
+
+@pytest.mark.parametrize("options", [{}, {"wide_shifts": True}])
+def test_shifts_reverse_strings_and_open_routes_only_on_request(monkeypatch, options):
+    made, shift = [], _bolanos.shift
+    monkeypatch.setattr(_bolanos, "shift", lambda *given, **named: made.append(shift(*given, **named)) or made[-1])
+    bolanos(Key(1), INSTANCE, **options)
+    plan = Solution([Route([0, 1, 2]), Route([3])])
+    results = [made[1].apply(INSTANCE, plan, move) for move in made[1].moves(INSTANCE, plan, feasible=False)]
+    assert any(len(result.routes) == 3 for result in results) == bool(options)
+    assert any(route.customers == (3, 1, 0) for result in results for route in result.routes) == bool(options)
 
 
 def test_it_ends_by_itself():

@@ -8,7 +8,7 @@ from toolz import partition_all
 
 from vrpfn.construct import lin_kernighan, nearest_tour, order_based_crossover, partially_mapped_crossover, random_tour
 from vrpfn.model import Instance, Key, Solution, Tour
-from vrpfn.model._fields import within
+from vrpfn.model._fields import flag, within
 from vrpfn.moves import reinsert, rotate, shift, swap, two_opt
 from vrpfn.rules import CLASSIC, Scope
 from vrpfn.search import State, StopLike, chain, chu_beasley, descend, evolve, iterations, tournament
@@ -28,11 +28,13 @@ def bolanos(
     contestants: int = 2,
     distance: float = 0.1,
     neighbours: int = 10,
+    wide_shifts: bool = False,
 ) -> Iterator[State]:
     """Evolve giant tours by PMX and OBX in turn, split each child and improve it by eight moves, 1,000 times.
 
     A parent is the best of `contestants`. To join the `population`, a child must differ from every member in more
     than the share `distance` of its links, or be the best yet. Moves pair a customer with its `neighbours` nearest.
+    With `wide_shifts`, a shift may also reverse its string or open a route, which the paper's do not.
 
     >>> from vrpfn.io import case
     >>> *_, state = bolanos(Key(1), case("karagul-sample-1"), stop=iterations(20))
@@ -40,7 +42,9 @@ def bolanos(
     2222.0
     """
     _SCOPE.check(instance)
-    moves = shift(1), shift(2), shift(3), swap(1, 1), swap(2, 1), swap(2, 2), rotate(), two_opt()
+    wide = flag(wide_shifts, "wide_shifts")
+    shifts = [shift(size, reverse=wide, opening=wide) for size in (1, 2, 3)]
+    moves = *shifts, swap(1, 1), swap(2, 1), swap(2, 2), rotate(), two_opt()
     search = evolve(
         # Reinsertion acts only where no cut of the tour serves everyone.
         chain(reinsert(), descend(*moves, neighbours=neighbours)),
