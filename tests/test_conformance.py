@@ -19,13 +19,28 @@ import pytest
 
 import vrpfn
 from tests.biting import CHANGES, PLAIN, Case, case
-from vrpfn import Key, Route, RoutePool, Rule, Solution, UnsupportedRuleError, Violation, ants, evaluate, moves, search
+from vrpfn import (
+    Key,
+    Route,
+    RoutePool,
+    Rule,
+    Solution,
+    UnsupportedRuleError,
+    Violation,
+    ants,
+    evaluate,
+    methods,
+    moves,
+    search,
+)
 from vrpfn.evaluation._reference import evaluate_route
 from vrpfn.evaluation.batch import RoutePrices, SolutionPrices
 from vrpfn.mip import Progress
 from vrpfn.model import _records
 from vrpfn.model._registry import BASE_FIELDS
+from vrpfn.moves import Piece
 from vrpfn.rules import CLASSIC, REGISTRY, RuleEntry, Scope
+from vrpfn.solver._room import order_of
 
 KEY = Key(1)
 # These read, write, draw, make or judge instances and plans; they neither build plans nor price them in their own way.
@@ -37,7 +52,16 @@ EXACT |= {"optimal_split", "limited_split", "batch_split"}
 # What a part is documented not to honour, though it does not refuse it.
 RELAXED = {("optimal_split", "limited_fleet"), ("batch_split", "limited_fleet")}
 # These state no plan, price or bound: they give weights, tables, orders of urgency or a yes or no about themselves.
-NO_CLAIM = {"has_bound", "proves", "model_fits", "write_model", "longest_and_shortest", "locks_at", "tables_of"}
+NO_CLAIM = {
+    "has_bound",
+    "proves",
+    "model_fits",
+    "write_model",
+    "longest_and_shortest",
+    "locks_at",
+    "tables_of",
+    "auto_settings",
+}
 NO_CLAIM |= {"blank_trails", "deposit", "global_table", "myopic_table", "transition_table"}
 NO_CLAIM |= {"initial_pheromone", "global_update", "local_update"}
 
@@ -79,7 +103,7 @@ PARTS = {name: function for name, function in public_functions().items() if is_p
 class Arguments:
     """What a part is given, by the name of its parameter."""
 
-    key, seconds, iterations, at, bound, objective = KEY, 20, 3, 1.0, 0.0, 1.0
+    key, seconds, iterations, entrants, at, bound, objective = KEY, 20, 3, 2, 1.0, 0.0, 1.0
     stop = search.iterations(3)
     step = search.chain(moves.remove_random(count=2), moves.reinsert())
 
@@ -90,10 +114,14 @@ class Arguments:
         self.solutions = [own.best, own.naive]
         self.routes = [*own.best.routes, *own.naive.routes]
         self.pool = RoutePool([*own.naive.routes, *own.best.routes, *(Route([c]) for c in own.tour)])
-        self.steps = [moves.shift(), moves.swap()]
+        self.customer, self.route, self.position = own.best.giant_tour[-1], 0, 0
+        self.steps = self.neighbourhoods = [moves.shift(), moves.swap()]
         self.search = search.iterate(self.step, stop=self.stop)
-        self.parts = self.entrants = [self.search] * 2
-        self.rounds = [self.search]
+        self.parts = self.rounds = [self.search] * 2
+
+    @cached_property
+    def settings(self):
+        return methods.auto_settings(self.instance, stop=self.stop)
 
     @cached_property
     def pheromone(self):
@@ -127,7 +155,25 @@ def from_nothing(given):
     return {"solution": Solution(), "customers": given.tour}
 
 
+def first_visits(key, plan):
+    return [plan.customer_at(route, 0) for route in range(plan.route_count())]
+
+
+def to_the_front(plan, customer, other):
+    route, at = plan.route_of(customer), plan.position_of(customer)
+    if other == plan.before(customer):
+        yield [[Piece(route, at, at + 1), Piece(route, 0, at), Piece(route, at + 1, plan.size(route))]]
+
+
+def without_one(given):
+    """The plan without the last customer of its first route and any partner, and that order's first customer."""
+    order = order_of(given.instance, given.solution.routes[0].customers[-1])
+    return {"solution": moves.without(order, given.solution), "customer": order[0]}, order
+
+
 SPECIAL = {
+    "insertion_price": lambda given: without_one(given)[0],
+    "removal_gain": lambda given: {"customer": without_one(given)[0]["customer"]},
     "append": from_nothing,
     "extend": from_nothing,
     "priority_order": from_nothing,
@@ -135,6 +181,8 @@ SPECIAL = {
     "feasibility_mask": lambda given: {
         "routes": [attrs.evolve(given.solution.routes[0], customers=given.tour[:1], reloads=())]
     },
+    "removal": lambda given: {"function": first_visits},
+    "neighbourhood": lambda given: {"function": to_the_front},
     "exact": lambda given: {"stop": None, "warm_up": 0},
     "stepwise_mip": lambda given: {"stop": search.iterations(1)},
     "bolanos": lambda given: {"population": 3},
@@ -158,6 +206,8 @@ class Judge:
                 self.stream(earlier[1:], last)
             case vrpfn.Result():
                 self.claim(result.solution, result.objective, True, result.lower_bound)
+            case float() if self.name in ("removal_gain", "insertion_price"):
+                self.change(result)
             case float():
                 self.bound(result)
             case RoutePool():
@@ -217,6 +267,22 @@ class Judge:
             plan = last.best if isinstance(last, search.State) else last.solution
             assert plan is not None and evaluate(self.instance, plan).feasible, "it finds no plan"
             self.plan(plan)
+
+    def change(self, predicted):
+        """Of the cost or, under makespan, of the sum of the finishes."""
+        given, order = without_one(self.given)
+        fewer, more = given["solution"], self.given.solution
+        if self.name == "insertion_price":
+            more = fewer
+            for customer in reversed(order):
+                more = moves.with_visit(customer, 0, 0, more)
+        before, after = evaluate(self.instance, fewer), evaluate(self.instance, more)
+        if self.name == "insertion_price" and any(fault.route is not None for fault in after.violations):
+            assert predicted == np.inf
+        elif self.instance.objective == "makespan":
+            assert predicted == pytest.approx(after.total_time - before.total_time)
+        else:
+            assert predicted == pytest.approx(after.cost - before.cost)
 
     def mask(self, mask):
         (route,) = SPECIAL["feasibility_mask"](self.given)["routes"]
