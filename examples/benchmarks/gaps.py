@@ -22,7 +22,7 @@ from _data import HELP
 from _sets import Case, load
 
 from vrpfn import Key, evaluate
-from vrpfn.bounds import certified_bound
+from vrpfn.bounds import certified_bound, proves
 from vrpfn.generate import fleet_mix
 from vrpfn.methods import exact
 from vrpfn.search import iterations, seconds
@@ -67,7 +67,7 @@ class Run(NamedTuple):
 
     @property
     def proved(self) -> bool:
-        return self.bound >= self.objective
+        return proves(self.case.instance, self.bound, self.objective)
 
 
 def warm_up() -> None:

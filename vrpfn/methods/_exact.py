@@ -25,7 +25,8 @@ _MOST_LISTED = 300  # customers, above which a list of routes is not tried unles
 _FEW_ROUTES = 3000  # that are partitioned sooner than column generation would prove the same
 _MOMENT = 0.05  # seconds, in which no further model is begun
 _WARM_UP = 0.3  # of the time limit, by which `auto` ends where a proof may follow
-_FIRST_TRY = 0.2  # by which column generation first makes way for it
+_FIRST_PLAN = 0.05  # by which it first makes way for column generation
+_FIRST_TRY = 0.2  # by which that makes way for it again
 _LISTING = 0.6  # by which the listing of routes ends, or `auto` where only a bound follows
 _BESIDE_FLOW = 0.4  # of the time left, for a bound by column generation before the flow model
 
@@ -79,7 +80,7 @@ class _Proof:
             priced and timed and not proving and (instance.objective == "cost" or "limited_fleet" in instance.rules)
         )
         if effort and (fits or listed):
-            yield from self._search(solves.effort(effort, _WARM_UP) | iterations(effort))
+            yield from self._search(solves.effort(effort, _FIRST_PLAN if proving else _WARM_UP) | iterations(effort))
         if proving:
             if (yield from self._list(min(most_routes, _FEW_ROUTES), _LISTING)):
                 return
