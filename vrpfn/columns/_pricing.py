@@ -216,11 +216,11 @@ class Pricing:
 
 @attrs.frozen(eq=False, repr=False)
 class Listed:
-    """Prices a list that holds every route worth having."""
+    """Prices a list that holds every route worth having. None has a cycle, and the master holds no others."""
 
     columns: Columns
     heuristics = 0
-    effort = 0
+    quick = True
 
     def price(self, duals: Duals, *, heuristic: int | None = None) -> Priced:
         reduced = duals.reduced_costs(self.columns)
@@ -231,6 +231,12 @@ class Listed:
 
     def narrowed(self, duals: Duals, gap: float, *, listing: bool = False) -> Listed:
         return Listed(self.columns[duals.reduced_costs(self.columns) < gap])
+
+    def forbid_cycles(self, columns: Columns) -> bool:
+        return False
+
+    def admits(self, columns: Columns) -> Any:
+        return np.ones(len(columns), bool)
 
 
 def _least_through(network: Network, costs: Floats, forwards: Floats, backwards: Floats) -> Floats:

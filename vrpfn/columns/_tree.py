@@ -66,9 +66,8 @@ class Tree:
             while self._open and nodes > 0 and self._open[0][0] < self._cutoff:
                 node = heapq.heappop(self._open)[2]
                 nodes -= 1
-                work = self._settle(node)
                 try:
-                    for _ in work:
+                    for _ in self._settle(node):
                         yield self._report(node.bound)
                 except FloatingPointError:
                     self._floor = min(self._floor, node.bound)
@@ -126,8 +125,7 @@ class Tree:
 
             slow = node.bound - before < _TAILING * gap
             rows = capacity_cuts(optimum)
-            pricing = node.pricing
-            learnt = isinstance(pricing, Pricing) and pricing.quick and pricing.forbid_cycles(optimum.columns)
+            learnt = node.pricing.quick and node.pricing.forbid_cycles(optimum.columns)
             if not counted and (slow or not (rows or learnt)):
                 counted = True
                 if candidates := on_counts(optimum):
@@ -161,9 +159,7 @@ class Tree:
 
     def _master(self, node: _Node) -> Master:
         master = Master(self.relaxation, rows=node.rows, scale=node.scale, seconds=max(self._budget.seconds, 0.0))
-        master.add_columns(
-            node.columns[node.pricing.admits(node.columns)] if isinstance(node.pricing, Pricing) else node.columns
-        )
+        master.add_columns(node.columns[node.pricing.admits(node.columns)])
         return master
 
     def _take(self, optimum: Optimum) -> bool:
@@ -209,8 +205,7 @@ class Tree:
         cuts = np.array([row.cut for row in master.rows.all], bool)
         master.keep_rows(~cuts | (optimum.duals.of_rows != 0))
         master.trim()
-        if isinstance(node.pricing, Pricing):
-            master.keep_columns(node.pricing.admits(master.columns))
+        master.keep_columns(node.pricing.admits(master.columns))
         master.add_rows(rows)
 
     def _branch(self, node: _Node, master: Master, branches: Branches) -> None:
