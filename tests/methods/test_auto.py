@@ -1,15 +1,38 @@
+import csv
 import math
+from functools import partial
+from pathlib import Path
 
 import attrs
 import pytest
 from hypothesis import given, settings
 from toolz import last
 
-from vrpfn import Instance, Key, VehicleType, evaluate, generate, read, solve
+from vrpfn import (
+    InputError,
+    Instance,
+    Key,
+    Solution,
+    VehicleType,
+    evaluate,
+    generate,
+    moves,
+    read,
+    read_solution,
+    solve,
+    write,
+)
+from vrpfn.cli import main
+from vrpfn.experiments import run
 from vrpfn.io import case
-from vrpfn.methods import auto
-from vrpfn.search import idle, iterations
+from vrpfn.methods import auto, auto_search, auto_settings
+from vrpfn.search import idle, iterations, stages
 from vrpfn.testing import enumerated_optimum, instances, keys, planted_instances
+
+TESTS = Path(__file__).parent.parent
+CASES = TESTS / "cases" / "rules"
+OPTIMA = dict(list(csv.reader((CASES / "optima.csv").read_text().splitlines()))[1:])
+FLEET = generate.fleet_mix(Key(5), 60)
 
 
 @settings(max_examples=100)
@@ -81,3 +104,56 @@ def test_a_rule_with_no_budget_ends_it():
 @pytest.mark.parametrize("name", ["cm101", "rm101"])
 def test_it_fits_a_tight_fleet_to_several_windows(benchmarks, name):
     assert solve(read(benchmarks / "multiple-windows" / f"{name}.txt"), iterations=30_000).evaluation.feasible
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_it_reaches_the_optimum_under_the_rules_of_a_working_day(name):
+    assert solve(read(CASES / name), iterations=4000).objective == pytest.approx(float(OPTIMA[name]), abs=1e-5)
+
+
+def test_it_ends_on_a_clock_of_unix_milliseconds():
+    assert solve(read(TESTS / "mip" / "numbers" / "unix-milliseconds.json"), iterations=200).objective == 4
+
+
+def test_it_is_the_search_of_its_fitted_settings():
+    stop = iterations(500)
+    search = auto_search(auto_settings(FLEET, stop=stop), stop=stop)
+    assert search(Key(1), FLEET, Solution()) == last(auto(Key(1), FLEET, stop=stop)).best
+    assert "swap_star()" in repr(search) and " at 0x" not in repr(search)
+    assert "swap_star()" not in repr(auto_search(attrs.evolve(auto_settings(FLEET), swap_star=0)))
+
+
+def test_its_search_is_a_stage_and_draws_a_step_of_ones_own():
+    sizes = []
+
+    def mine(key, instance, solution):
+        sizes.append(len(solution.giant_tour))
+        return solution
+
+    search = stages(moves.insert_regret(), auto_search(auto_settings(FLEET), steps=[mine]), shares=[0, 1])
+    assert solve(FLEET, method=search, iterations=600).evaluation.feasible
+    assert 20 < len(sizes) < 100 and max(sizes) == 60
+
+
+@pytest.mark.parametrize("option, words", [({"swapstar": 0}, "swapstar"), ({"refit": 2}, "refit")])
+def test_a_wrong_setting_is_named(option, words):
+    with pytest.raises(InputError, match=words):
+        auto(Key(1), FLEET, **option)
+
+
+def test_the_command_line_reaches_a_setting(tmp_path):
+    write(FLEET, tmp_path / "fleet.json")
+    options = "--iterations", "300", "--seed", "1", "--set", "removed=2", "--out", str(tmp_path / "plan.json")
+    with pytest.raises(SystemExit, match="0"):
+        main(["solve", str(tmp_path / "fleet.json"), *options])
+    found = evaluate(FLEET, read_solution(FLEET, tmp_path / "plan.json")).objective
+    assert found == pytest.approx(solve(FLEET, method=partial(auto, removed=2), iterations=300, seed=1).objective)
+    assert found != pytest.approx(solve(FLEET, iterations=300, seed=1).objective)
+
+
+def test_an_ablation_is_a_spec_without_python(tmp_path):
+    results = run(TESTS.parent / "examples" / "ablation.toml", tmp_path)
+    plans = {}
+    for each in results.runs:
+        plans.setdefault(each.variant, []).append(results.solution(each))
+    assert len(results.runs) == 24 and len({tuple(found) for found in plans.values()}) == 4

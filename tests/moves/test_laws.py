@@ -1,11 +1,14 @@
 """Every built-in step obeys the laws, under any mix of rules."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from toolz import last
 
 from vrpfn import Rule, Solution, evaluate, moves
-from vrpfn.search import adapt, chain, choose, descend
+from vrpfn.accept import anneal
+from vrpfn.generate import ALL_RULES
+from vrpfn.search import adapt, chain, choose, descend, iterate, iterations
 from vrpfn.testing import check_neighbourhood, check_step, instances, keys, planted_instances, solutions
 
 NEIGHBOURHOODS = [
@@ -21,9 +24,14 @@ NEIGHBOURHOODS = [
     moves.merge(),
 ]
 REMOVALS = [moves.remove_random(count=2), moves.remove_nearby(count=2), moves.remove_strings(), moves.remove_route()]
+REMOVALS += [moves.remove_worst(count=(1, 3)), moves.remove_related(count=2), moves.drop_optional()]
 INSERTIONS = [moves.reinsert(), moves.insert_cheapest(), moves.insert_regret(), moves.open_route()]
+INSERTIONS += [moves.insert_regret(k=3, noise=0.1)]
 POLISHES = [moves.refit(), moves.resplit(), moves.sequence_exactly(), moves.rebalance(), descend(*NEIGHBOURHOODS)]
+POLISHES += [moves.optimise_routes(kicks=1)]
 TRADES = [moves.cross_exchange(), moves.swap_star()]
+ORDERS = [moves.add_optional(count=2), moves.place_reloads(), moves.remove_vehicle()]
+WORKING_DAYS = {"among": ALL_RULES, "without": ["own_rules"]}
 
 
 class Unfiltered:
@@ -37,10 +45,12 @@ class Unfiltered:
 
 
 def test_every_public_step_is_covered():
-    covered = {repr(step).split("(")[0] for step in NEIGHBOURHOODS + REMOVALS + INSERTIONS + POLISHES + TRADES}
+    steps = NEIGHBOURHOODS + REMOVALS + INSERTIONS + POLISHES + TRADES + ORDERS
+    covered = {repr(step).split("(")[0] for step in steps}
     assert set(moves.__all__) - covered == {
         *("Move", "Neighbourhood", "Step"),
         *("unserved", "with_route", "with_visit", "without"),
+        *("Piece", "PlanView", "insertion_price", "neighbourhood", "neighbours", "removal", "removal_gain"),
     }
 
 
@@ -69,6 +79,27 @@ def test_an_insertion_keeps_those_who_are_served(step):
 @pytest.mark.parametrize("step", [*POLISHES, chain(*POLISHES), choose(*POLISHES), adapt(*POLISHES)], ids=repr)
 def test_a_polish_keeps_a_plan_feasible(step):
     check_step(step, keeps_feasible=True, shared=True, examples=60)
+
+
+@pytest.mark.parametrize("step", [*ORDERS, moves.drop_optional(), moves.optimise_routes()], ids=repr)
+@settings(max_examples=30)
+@given(keys(), planted_instances(**WORKING_DAYS))
+def test_a_step_for_a_working_day_repeats_and_breaks_no_rule(step, key, pair):
+    instance, plan = pair
+    after = step(key, instance, plan)
+    assert after == step(key, instance, plan)
+    allowed = {Rule.UNSERVED} if step == moves.remove_vehicle() else set()
+    assert {violation.rule for violation in evaluate(instance, after).violations} <= allowed
+
+
+@given(keys(), planted_instances(**WORKING_DAYS))
+def test_ruin_and_recreate_keeps_the_rules_of_a_working_day(key, pair):
+    instance, plan = pair
+    search = iterate(chain(choose(*REMOVALS), choose(*INSERTIONS[:3])), accept=anneal(), stop=iterations(20))
+    state = last(search.stream(key, instance, plan))
+    report = evaluate(instance, state.best)
+    assert report.feasible and state.objective == pytest.approx(report.objective)
+    assert report.objective <= evaluate(instance, plan).objective + 1e-6
 
 
 @pytest.mark.parametrize("step", INSERTIONS, ids=repr)

@@ -3,7 +3,9 @@
 import pickle
 import subprocess
 import sys
+from functools import reduce
 
+import attrs
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,6 +15,7 @@ from vrpfn import InputError, Key, Route, Solution, StepError, evaluate, generat
 from vrpfn.accept import anneal, improving, late_acceptance, record_to_record
 from vrpfn.moves import reinsert, remove_strings, without
 from vrpfn.search import adapt, chain, choose, descend, iterate, iterations, race, recombining, restart, stages
+from vrpfn.split import optimal_split
 from vrpfn.testing import instances, keys
 
 INSTANCE = generate.fleet_mix(Key(1), 30)
@@ -42,6 +45,29 @@ def test_the_compiled_loop_and_python_steps_give_the_same_routes(key, instance, 
         return state.best, state.idle, [(o.best, o.better, o.accepted, o.rejected) for o in state.outcomes]
 
     assert run(in_python) == run(lambda part: part)
+
+
+@pytest.mark.parametrize(
+    "rules, size, options",
+    [
+        (["capacity", "windows", "mixed_fleet", "limited_fleet"], 25, {"relax": 0.3}),
+        (["capacity", "mixed_fleet"], 130, {"focus": 7}),
+        (["capacity", "prizes", "groups"], 25, {}),
+        (["capacity", "prizes", "shipments", "reloads", "windows"], 110, {"relax": 0.3, "focus": 7}),
+    ],
+    ids=["relax", "focus", "optional", "all"],
+)
+def test_python_steps_share_the_conditions_of_their_search(rules, size, options):
+    instance = generate.mixed(Key(4), size, rules=rules)
+    start = reinsert()(Key(5), instance, Solution())
+
+    def run(wrap):
+        search = iterate(pipeline(wrap), accept=anneal(), stop=iterations(120), watch=True, **options)
+        return [state.current for state in search.stream(Key(6), instance, start)]
+
+    compiled = run(lambda part: part)
+    assert len(set(compiled)) > 5
+    assert [ours == theirs for ours, theirs in zip(run(in_python), compiled, strict=True)] == [True] * 121
 
 
 @given(keys(), instances(max_customers=12))
@@ -138,6 +164,34 @@ def test_a_descent_takes_plain_functions():
     assert evaluate(INSTANCE, reverse_all(Key(0), INSTANCE, end)).objective == evaluate(INSTANCE, end).objective
 
 
+class Reversals:
+    """Turns the first visits of a route round, at a price that is true or that never promises a gain."""
+
+    def __init__(self, honest):
+        self.honest = honest
+
+    def moves(self, instance, solution):
+        return [(at, end) for at, route in enumerate(solution.routes) for end in range(2, len(route.customers))]
+
+    def price(self, instance, solution, move):
+        after = evaluate(instance, self.apply(instance, solution, move)).objective
+        return after - evaluate(instance, solution).objective if self.honest else 1.0
+
+    def apply(self, instance, solution, move):
+        (at, end), routes = move, list(solution.routes)
+        old = routes[at].customers
+        routes[at] = attrs.evolve(routes[at], customers=old[:end][::-1] + old[end:])
+        return Solution(routes)
+
+
+def test_a_descent_goes_by_the_prices_of_a_plain_object():
+    start, reversals = optimal_split(INSTANCE, range(30)), Reversals(honest=True)
+    end = descend(reversals)(Key(0), INSTANCE, start)
+    assert evaluate(INSTANCE, end).objective < evaluate(INSTANCE, start).objective
+    assert min(reversals.price(INSTANCE, end, move) for move in reversals.moves(INSTANCE, end)) > -1e-6
+    assert descend(Reversals(honest=False))(Key(0), INSTANCE, start) == start
+
+
 @pytest.mark.parametrize(
     "make, advice",
     [
@@ -146,6 +200,7 @@ def test_a_descent_takes_plain_functions():
         (lambda: iterate(reinsert())(Key(0), INSTANCE, Solution()), "give it a stop rule"),
         (lambda: reinsert()(1, INSTANCE, Solution()), r"such as Key\(1\)"),
         (lambda: choose(reinsert(), weights=[1, 2]), "a weight for each"),
+        (lambda: reduce(lambda step, _: chain(step), range(2000), reinsert()), "nested 100 deep"),
     ],
 )
 def test_a_slip_in_composing_gets_advice(make, advice):

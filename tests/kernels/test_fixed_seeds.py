@@ -1,0 +1,31 @@
+"""Short searches under the papers' rules end at known values. A change that means to alter one updates it here."""
+
+import pytest
+
+from vrpfn import Key, Solution, evaluate, generate, moves
+from vrpfn.accept import anneal
+from vrpfn.search import chain, choose, descend, iterate, iterations
+
+RUIN = chain(moves.remove_strings(), moves.reinsert())
+STEP = choose(RUIN, moves.cross_exchange(), moves.swap_star(), moves.resplit())
+SEARCH = chain(
+    moves.reinsert(),
+    iterate(STEP, accept=anneal(), relax=0.3, stop=iterations(300)),
+    descend(moves.shift(), moves.swap(1, 1), moves.two_opt(), moves.exchange_tails()),
+)
+
+
+@pytest.mark.parametrize(
+    "rules, objective",
+    [
+        ("capacity mixed_fleet", 1262.2145),
+        ("capacity mixed_fleet several_depots max_duration", 1201.0201),
+        ("capacity windows limited_fleet", 1064.5372),
+        ("makespan limited_fleet mixed_fleet regions", 214.6403),
+        ("makespan limited_fleet split_service", 230.6280),
+    ],
+)
+def test_a_key_gives_the_same_objective_as_ever(rules, objective):
+    instance = generate.mixed(Key(1), 50, rules=rules.split())
+    report = evaluate(instance, SEARCH(Key(2), instance, Solution()))
+    assert report.feasible and report.objective == pytest.approx(objective, abs=1e-4)
