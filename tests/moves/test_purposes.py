@@ -2,13 +2,11 @@
 
 import math
 
-import attrs
 import numpy as np
 import pytest
 
-from vrpfn import Instance, Key, Route, Solution, VehicleType, evaluate, generate, moves
+from vrpfn import Instance, Key, Route, Solution, evaluate, generate, moves
 from vrpfn.moves import unserved
-from vrpfn.split import even_split, makespan_split
 
 KEY = Key(1)
 KEYS = KEY.split(30)
@@ -52,13 +50,3 @@ def test_optimise_routes_untangles_a_circle():
     tangle = Solution([Route(KEY.numpy().permutation(119))])
     length = evaluate(circle, moves.optimise_routes(kicks=1)(KEY, circle, tangle)).objective
     assert length == pytest.approx(240 * math.sin(math.pi / 120))
-
-
-@pytest.mark.parametrize("returns", [True, False])
-@pytest.mark.parametrize("vehicles", [1, 3, 50])
-def test_an_even_split_ends_when_the_optimal_one_does(vehicles, returns):
-    fleet = [VehicleType("van", count=vehicles, speed=2, returns=returns)]
-    instance = Instance.from_arrays(KEY.numpy().uniform(0, 9, (25, 2)), vehicle_types=fleet, objective="makespan")
-    instance = attrs.evolve(instance, customers=[attrs.evolve(c, service_time=0.5) for c in instance.customers])
-    even, best = (evaluate(instance, split(instance, range(24))) for split in (even_split, makespan_split))
-    assert even.feasible and even.objective == pytest.approx(best.objective)

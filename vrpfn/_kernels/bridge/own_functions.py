@@ -38,7 +38,7 @@ def bound(function: Any, count: int) -> Any:
     return eval(f"lambda {', '.join(passed.values())}: base({', '.join(names)})", scope)
 
 
-def compiled_once(name: str, functions: tuple[Any, ...], variant: Hashable, job: Callable[[], Any]) -> Any:
+def compiled_once(name: str, functions: tuple[Any, ...], variant: Any, job: Callable[[], Any]) -> Any:
     """As `foreign.attempt`, but not again for the same code reading the same values, as in a copy of a rule."""
     met: list[FunctionType] = []
     try:
@@ -61,7 +61,7 @@ def compiled_once(name: str, functions: tuple[Any, ...], variant: Hashable, job:
     return result
 
 
-def _footprint(value: Any, met: list[FunctionType]) -> Hashable:
+def _footprint(value: Any, met: list[FunctionType]) -> Any:
     """All that compiling fixes of a value. The plain functions that it leads to are added to `met`."""
     if value is None or isinstance(value, numbers.Number | np.generic | str):
         return type(value), repr(value)
