@@ -34,6 +34,14 @@ def faults(instance, plan):
     return [str(fault) for fault in evaluate(instance, plan).violations if fault.rule != Rule.UNSERVED]
 
 
+def assert_optimal(instance, plan, best):
+    """A makespan plus the user's own costs is neither a sum nor a maximum, and there the kit promises only a plan."""
+    report, optimum = evaluate(instance, plan), evaluate(instance, best).objective
+    assert report.feasible and report.objective >= optimum - 1e-6
+    if not {"makespan", "own_rules"} <= instance.rules:
+        assert report.objective == pytest.approx(optimum)
+
+
 @settings(max_examples=150)
 @given(PLANTED, st.data())
 def test_the_kernels_price_and_judge_a_route_as_the_evaluator_does(pair, data):
@@ -63,8 +71,7 @@ def test_an_insertion_breaks_no_rule_from_nothing_or_after_a_removal(key, pair, 
 def test_a_split_of_the_best_tour_is_the_optimum(pair):
     instance, best = pair[0], enumerated_optimum(pair[0])
     cut = split.limited_split(instance, best.giant_tour)
-    assert faults(instance, cut) == []
-    assert evaluate(instance, cut).objective == pytest.approx(evaluate(instance, best).objective)
+    assert_optimal(instance, cut, best)
 
 
 @given(keys(), SMALL)
@@ -72,9 +79,9 @@ def test_auto_reaches_the_enumerated_optimum(key, pair):
     instance = pair[0]
     *_, state = methods.auto(key, instance, stop=search.iterations(2000))
     report = evaluate(instance, state.best)
-    assert report.feasible and state.feasible
+    assert state.feasible
     assert state.objective == pytest.approx(report.objective)
-    assert report.objective == pytest.approx(evaluate(instance, enumerated_optimum(instance)).objective)
+    assert_optimal(instance, state.best, enumerated_optimum(instance))
 
 
 @settings(max_examples=30)

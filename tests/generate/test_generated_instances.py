@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vrpfn import InputError, Key, evaluate, generate
+from vrpfn import InputError, Key, evaluate, generate, solve
 from vrpfn.generate import ALL_RULES, RULES, mixed, planted
 from vrpfn.generate._papers import _even_plan
 from vrpfn.generate._rules import with_needs
@@ -49,6 +49,11 @@ def test_a_key_gives_the_instances_of_the_first_release():
 @pytest.mark.parametrize("stops", [0, 1, 5])
 def test_a_tiny_working_day_has_a_plan(stops):
     assert enumerated_optimum(generate.working_day(Key(stops), stops)) is not None
+
+
+@pytest.mark.parametrize("stops", [45, 90, 400])
+def test_the_fleet_of_a_working_day_can_serve_it(stops):
+    assert solve(generate.working_day(Key(stops), stops), iterations=100).evaluation.feasible
 
 
 def test_a_working_day_grows_denser_with_a_larger_fleet():
