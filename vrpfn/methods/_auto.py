@@ -125,6 +125,11 @@ def _step(s: AutoSettings, own: tuple[Step, ...]) -> Step:
         (moves.exchange_tails(), s.exchange_tails),
         (moves.exchange_types(), s.exchange_types),
         (moves.change_type(), s.change_type),
+        (chain(moves.remove_nearby(count=(1, 3 * round(s.removed))), moves.open_route(), moves.reinsert()), s.regroup),
+        (moves.divide(), s.divide),
+        (moves.merge(), s.divide),
+        (moves.shift(2), s.shift),
+        (moves.two_opt(), s.two_opt),
         (moves.resplit(), s.resplit),
         (moves.place_reloads(routes=1), s.place_reloads),
         (moves.add_optional(), s.add_optional),
@@ -143,7 +148,9 @@ def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
     first, repair = _FIRST_PLANS[s.first_plan], _ruin_and_recreate(s)
 
     def run(hot: float, cold: float) -> Search:
-        return iterate(step, accept=anneal(start=hot, end=cold), relax=s.relax, pool=pool, focus=s.focus)
+        return iterate(
+            step, accept=anneal(start=hot, end=cold), relax=s.relax, pool=pool, focus=s.focus, generosity=s.generosity
+        )
 
     def round_of(search: Step, times: int, share: float) -> list[tuple[Step, float]]:
         runs = restart(search, times=times, jobs=s.jobs)
@@ -177,8 +184,10 @@ def _by_tour(key: Key, instance: Instance, solution: Solution) -> Solution:
     return moves.reinsert()(key, instance, solution)
 
 
-_FIRST_PLANS: dict[str, Step] = {"insertion": moves.reinsert(), "savings": _by_savings, "tour": _by_tour}
+_FIRST_PLANS: dict[str, Step] = {"insertion": moves.reinsert(bold=1), "savings": _by_savings, "tour": _by_tour}
 
 
 def _level_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:
-    return fitted_amounts(instance, solution) if instance.objective == "makespan" else solution
+    if instance.objective != "makespan":
+        return solution
+    return moves.rebalance(rounds=1000, alike=True)(key, instance, fitted_amounts(instance, solution))

@@ -32,6 +32,10 @@ class AutoSettings:
     exchange_tails: float = _number(30.0)
     exchange_types: float = _number(0.0)
     change_type: float = _number(0.0)
+    shift: float = _number(0.0)
+    two_opt: float = _number(0.0)
+    divide: float = _number(0.0)  # and as much for `merge`
+    regroup: float = _number(0.0)  # a cluster is removed, and a route opened for it
     resplit: float = _number(0.5)
     place_reloads: float = _number(0.0)
     add_optional: float = _number(0.0)
@@ -57,6 +61,7 @@ class AutoSettings:
     hot: float = _number(0.7, 1e-9)  # its first and last temperature, in mean costs of travel to a customer
     cold: float = _number(0.015, 1e-9)
     relax: float | None = _number(0.1, 0.0, 1.0)  # the share of iterations that should meet each relaxed rule
+    generosity: float = _number(0.0)  # the share by which prizes at first count for more
     focus: int = _number(0, 0)  # iterations for which steps stay near one customer
 
     # The course of the search.
@@ -91,6 +96,7 @@ _CACHED = 1500  # customers; a larger plan outgrows the processor's cache
 _FOCUS = 200
 _HUGE = 30_000  # customers, beyond which a bound and savings take too long
 _DOMINANT = 10  # times a round trip, from which a vehicle's fixed cost is worth a search of its own
+_TINY = 2  # mean demands; routes of vehicles that hold fewer seldom merge by themselves
 _SHED = 0.25
 _FEW_ROUTES = 30  # steps for each customer, for each customer of a depot, from which short runs pay
 _LONG_RUN, _SHORT_RUN, _SHORTEST_RUN = 5000, 1000, 400  # steps for each customer
@@ -137,10 +143,18 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         changes |= {"removed": 5, "rebalance": True}
     if {"mixed_fleet", "limited_fleet"} <= rules:
         changes |= {"exchange_types": 20}
+    if {"split_service", "missing_arcs"} <= rules:  # a customer may be the only way to another
+        changes |= {"divide": 10}
+    if "mixed_fleet" in rules and instance.capacities[:, 0].min() < _TINY * instance.demands.sum() / max(
+        len(instance.customers), 1
+    ):
+        changes |= {"regroup": 15}
+    if "shipments" in rules and 2 * len(instance.shipments) > len(instance.customers) / 2:
+        changes |= {"exchange_tails": 0}
     if "reloads" in rules:
         changes |= {"place_reloads": 5}
     if "prizes" in rules:
-        changes |= {"add_optional": 10}
+        changes |= {"add_optional": 10, "generosity": 0.5}
     if rules & {"windows", "shipments"} and _fixed_costs_dominate(instance):
         changes |= {"shed": _SHED, "remove_vehicle": 0.5}
     return attrs.evolve(settings, hot=settings.hot * heat, cold=settings.cold * heat, **changes)

@@ -33,7 +33,7 @@ def reinsert(
     - `invest`: that a call would rather open a route of a random size, for the rest to fill, than overfill one.
     - `rehome`: that the routes which a call has changed choose their depot and first customer anew.
     - `bold`: that a call serves optional customers even at a loss, and then drops those that still do not pay. Within a
-      search, it tries only those that the iteration has removed, and a few near them.
+      search, it tries only those that the iteration has removed, and a few near them. At 1, a first plan keeps all.
 
     Two functions of your own, which are compiled, can take the kit's place. Customers go in by rising
     `order(key, plan, customer)`. With `score(key, plan, customer, route, position, price)`, each takes the position of

@@ -35,10 +35,11 @@ def sequence_exactly(*, longest: int = 8) -> Builtin:
     )
 
 
-def rebalance(*, rounds: int = 8) -> Builtin:
+def rebalance(*, rounds: int = 8, alike: bool = False) -> Builtin:
     """Pass amounts between the vehicles that share a customer, to relieve a route or to level their finishes.
 
-    It is a quick approach to `vrpfn.mip.best_amounts`, which is exact.
+    It is a quick approach to `vrpfn.mip.best_amounts`, which is exact. With `alike`, amounts pass only between
+    vehicles that work equally fast, so that the total time stays as it is.
 
     >>> job = Customer("job", 0, 0, demand=8, service_type="dig")
     >>> crews = VehicleType("crew", count=2, service_rates={"dig": 1})
@@ -47,9 +48,8 @@ def rebalance(*, rounds: int = 8) -> Builtin:
     >>> [route.amounts for route in rebalance()(key, site, uneven).routes]
     [(4.0,), (4.0,)]
     """
-    return Builtin(
-        written(rebalance, rounds=rounds), "share.rebalance", {"rounds": within(rounds, "rounds", 1, 10_000)}
-    )
+    numbers = {"rounds": within(rounds, "rounds", 1, 10_000), "alike": flag(alike, "alike")}
+    return Builtin(written(rebalance, rounds=rounds, alike=alike), "share.rebalance", numbers)
 
 
 def optimise_routes(*, kicks: float = 0.0, one: bool = False) -> Builtin:

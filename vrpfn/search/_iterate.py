@@ -35,6 +35,7 @@ def iterate(
     pool: int = 0,
     focus: int = 0,
     watch: bool = False,
+    generosity: float = 0.0,
 ) -> Search:
     """Apply `step` again and again to the current plan, going on from each result that `accept` lets through.
 
@@ -43,7 +44,8 @@ def iterate(
     cost term of your own to the objective, and `require` a rule. With `pool`, the last state holds up to that many
     routes of good plans. With `focus`, built-in steps begin near one random customer for that many iterations, and then
     near another, which keeps a large plan's busy part in the processor's cache. With `watch`, the stream has a state
-    for every iteration, with its `current` plan.
+    for every iteration, with its `current` plan. With `generosity` and `relax`, prizes at first count for that share
+    more, so that routes are not given up before they are good.
 
     >>> search = iterate(chain(remove_strings(), reinsert()), accept=anneal(), stop=iterations(200))
     >>> evaluate(instance, search(key, instance, solution)).objective
@@ -57,7 +59,18 @@ def iterate(
     share = None if relax is None else within(relax, "relax", 0.0, 1.0)
     (step,) = check_steps((step,), "iterate")
     pool, focus = within(pool, "pool", 0, 10**6), within(focus, "focus", 0, 10**9)
-    return _Iteration(step, accept, share, penalty, require, pool, focus, flag(watch, "watch"), stop=stop)
+    return _Iteration(
+        step,
+        accept,
+        share,
+        penalty,
+        require,
+        pool,
+        focus,
+        flag(watch, "watch"),
+        within(generosity, "generosity", 0.0),
+        stop=stop,
+    )
 
 
 def tabu(
@@ -116,12 +129,16 @@ class _Iteration(Search):
     _pool: int = 0
     _focus: int = 0
     _watch: bool = False
+    _generosity: float = 0.0
     _name: str = ""  # the call that made it, if not `iterate`
     _insisting: bool = False
     _shedding: bool = False
 
     def _options(self) -> dict:
-        return {name: getattr(self, f"_{name}") for name in ("accept", "relax", "penalty", "require", "pool", "focus")}
+        return {
+            name: getattr(self, f"_{name}")
+            for name in ("accept", "relax", "penalty", "require", "pool", "focus", "generosity")
+        }
 
     def _own_terms(self) -> Terms:
         return Terms.of(self._penalty, self._require)

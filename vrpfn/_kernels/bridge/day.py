@@ -111,6 +111,7 @@ def add_day(memory: Memory, w: Any, instance: Instance, vehicles: list[Any], ext
         vehicle.rests, vehicle.overtime_after = (rests.ctypes.data, len(rests)), kind.overtime_after
         if not problem.makespan:
             vehicle.time_cost, vehicle.overtime_cost = kind.time_cost, kind.overtime_cost
+            vehicle.wage = 0.0 if problem.durations[1] else kind.time_cost
         vehicle.max_distance, vehicle.max_stops = (
             kind.max_distance,
             math.inf if kind.max_stops is None else kind.max_stops,

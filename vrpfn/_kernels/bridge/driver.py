@@ -43,6 +43,7 @@ class Driver:
         require: Callable[[Instance, Solution], bool] | None,
         pool: int,
         focus: int,
+        generosity: float,
         insisting: bool,
         shedding: bool,
     ) -> None:
@@ -66,6 +67,7 @@ class Driver:
             key.seed,
         )
         w.prices.relaxed, w.search.aim, w.search.dwell = relax is not None, relax or 0.0, focus
+        w.search.generosity = generosity
         places = len(instance.depots) + len(instance.customers) + 1
         w.search.absences, w.search.shedding = span(self._memory.numbers(places * insisting, float)), shedding
         w.search.tabu = span(self._memory.numbers(places, np.int64))

@@ -71,7 +71,7 @@ class Workspace:
 
     def conditions(self, instance: Instance) -> Conditions | None:
         prices, optional = self.w.prices, self.w.problem.optional
-        if not (prices.relaxed or prices.centre or optional or prices.most_routes < _NO_LIMIT):
+        if not (prices.relaxed or prices.centre or optional or prices.most_routes < _NO_LIMIT or instance.own_rules):
             return None
         began_from = self.solution(codes.EXPORT_CURRENT) if optional else None
         return Conditions(instance, bytes(prices), self._rents.copy(), began_from)

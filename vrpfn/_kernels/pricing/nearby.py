@@ -8,6 +8,8 @@ import math
 
 from vrpfn._kernels.pricing.formula import lowered, penalty
 from vrpfn._kernels.pricing.offers import (
+    detour_price,
+    distance_to,
     figures_with,
     floor_of,
     lateness_of,
@@ -18,7 +20,6 @@ from vrpfn._kernels.pricing.offers import (
     try_arc,
     try_blank,
     try_route,
-    waiting_price,
 )
 from vrpfn._kernels.rules.arcs import distance, lesser
 from vrpfn._kernels.rules.compatibility import may_visit
@@ -32,6 +33,7 @@ from vrpfn._kernels.state.work import Work
 _BATCH = 12  # neighbours that are bounded together
 _NEIGHBOURS = 36
 _ROUTES = 48  # whose ends are tried
+_TIMED_ROUTES = 64  # the same, under windows
 _TRY_ENDS = 0.3  # the chance of trying them when the neighbours have settled the matter
 _TRY_ALL = 0.2  # the chance of trying every arc when they have not
 _SMALL = 1000  # customers, up to which that is done
@@ -39,16 +41,12 @@ _LEAST_SHARE = 0.05  # of a new route's price that its first customer is charged
 
 
 @inlined
-def _bound(w: Work, before: Visit, detour: float, floor: float, place: Place, amount: float) -> float:
+def _bound(w: Work, before: Visit, there: float, onwards: float, floor: float, place: Place, amount: float) -> float:
     route = before.route
-    vehicle = route.vehicle
-    bound = floor + (lesser(vehicle.rate * detour, w.prices.fault) if w.problem.gapped else vehicle.rate * detour)
-    if w.problem.day and (w.problem.profiled or (w.problem.gapped and w.problem.reloading)):
-        bound = floor
+    serving = service(route.vehicle, place, amount) if w.problem.makespan else place.service
+    bound = floor + detour_price(w, route, there + onwards - before.leg, serving)
     if w.problem.windowed:
-        bound += w.prices.time * lateness_of(w, before, place, amount)
-    elif w.problem.makespan:
-        bound += waiting_price(w, route, detour * vehicle.slowness + service(vehicle, place, amount))
+        bound += w.prices.time * lateness_of(w, before, place, amount, there, onwards)
     return bound
 
 
@@ -62,12 +60,8 @@ def _try_shortlist(w: Work, count: int, place: Place, amount: float, stamp: int)
         floor, before = floor_of(w, visit.route, amount), visit.prev
         there = distance(w, place, visit.place)
         back = there if w.problem.symmetric else distance(w, visit.place, place)
-        candidate.inward = _bound(
-            w, before, distance(w, before.place, place) + there - before.leg, floor, place, amount
-        )
-        candidate.onward = _bound(
-            w, visit, back + distance(w, place, visit.next.place) - visit.leg, floor, place, amount
-        )
+        candidate.inward = _bound(w, before, distance_to(w, before.place, place), there, floor, place, amount)
+        candidate.onward = _bound(w, visit, back, distance(w, place, visit.next.place), floor, place, amount)
         candidate.bound = lesser(candidate.inward, candidate.onward)
         best, least = i if candidate.bound < least else best, lesser(candidate.bound, least)
     if least >= w.scratch.offer.price:
@@ -114,8 +108,41 @@ def _try_neighbours(w: Work, place: Place, amount: float, stamp: int) -> bool:
 
 
 @kernel
+def _try_depot_arcs(w: Work, place: Place, amount: float, stamp: int) -> None:
+    """Under windows, few ends come at the right time, and only those go on the shortlist."""
+    tried, count = min(w.plan.count, _TIMED_ROUTES), 0
+    r = below(w, w.plan.count) if tried < w.plan.count else 0
+    latest, earliest = (
+        place.closes + w.scratch.offer.price / w.prices.time,
+        place.opens - w.scratch.offer.price / w.prices.time,
+    )
+    for _ in range(tried):
+        route = w.plan.routes[r]
+        r = r + 1 if r + 1 < w.plan.count else 0
+        first, last, roomy = (
+            route.head.next,
+            route.tail.prev,
+            (floor_of(w, route, amount) < w.scratch.offer.price) & (route.count > 0),
+        )
+        w.scratch.shortlist[count].visit = first
+        count += roomy & (first.place.closes >= earliest) & _on_the_way(w, route, route.head, place)
+        w.scratch.shortlist[count].visit = last
+        count += roomy & (last.place.opens <= latest) & _on_the_way(w, route, last, place)
+    _try_shortlist(w, count, place, amount, stamp)
+
+
+@inlined
+def _on_the_way(w: Work, route: Route, before: Visit, place: Place) -> bool:
+    detour = distance_to(w, before.place, place) + distance(w, place, before.next.place) - before.leg
+    return w.problem.profiled or route.vehicle.rate * detour - route.rebate - route.own_rebate < w.scratch.offer.price
+
+
+@kernel
 def _try_ends(w: Work, place: Place, amount: float, stamp: int) -> None:
     """Try the ends of some routes with room, wherever they go: an arc at a depot can pass close to anyone."""
+    if w.problem.windowed and not w.problem.reloading:
+        _try_depot_arcs(w, place, amount, stamp)
+        return
     tried, count = min(w.plan.count, _ROUTES), 0
     r = below(w, w.plan.count) if tried < w.plan.count else 0
     for _ in range(tried):

@@ -32,7 +32,7 @@ def figures_with(w: Work, before: Visit, place: Place, amount: float) -> Figures
 def _joined_with(w: Work, before: Visit, place: Place, amount: float) -> Figures:
     route, after = before.route, before.next
     old, vehicle, faults = route.figures, route.vehicle, route.figures.faults
-    there, onwards = distance(w, before.place, place), distance(w, place, after.place)
+    there, onwards = distance_to(w, before.place, place), distance(w, place, after.place)
     if w.problem.gapped:
         faults += (there == math.inf) + (onwards == math.inf)
         faults -= route.count > 0 and distance(w, before.place, after.place) == math.inf
@@ -85,11 +85,16 @@ def price_of(w: Work, route: Route, vehicle: Vehicle, figures: Figures) -> float
 
 
 @inlined
+def _rebate(w: Work, route: Route) -> float:
+    return route.rebate + w.scratch.doubt * route.own_rebate
+
+
+@inlined
 def floor_of(w: Work, route: Route, amount: float) -> float:
     """The least that so much more load adds to a route."""
     old, new = greater(-route.room, 0.0), greater(amount - route.room, 0.0)
     overloading = route.load_price * (new - old) * (1 + w.prices.steepness * (new + old))
-    return lesser(overloading, route.upgrade if w.scratch.upgrading else math.inf) - route.rebate
+    return lesser(overloading, route.upgrade if w.scratch.upgrading else math.inf) - _rebate(w, route)
 
 
 @kernel
@@ -100,18 +105,46 @@ def size_up(w: Work, route: Route, place: Place, amount: float) -> None:
     if route.floor < w.scratch.offer.price and amount > route.room and w.scratch.upgrading and route.upgrade < math.inf:
         figures = grown(old, 0.0, amount, 0.0, old.lateness)
         route.offered = cheapest_vehicle(w, vehicle, figures, vehicle)
-        route.floor = worth(w, route.offered, figures) - route.value + rent(w, route.offered, vehicle) - route.rebate
+        route.floor = (
+            worth(w, route.offered, figures) - route.value + rent(w, route.offered, vehicle) - _rebate(w, route)
+        )
 
 
 @inlined
-def lateness_of(w: Work, before: Visit, place: Place, amount: float) -> float:
-    """About the least lateness that a visit after `before` adds. Most positions are far too early or too late."""
+def lateness_of(w: Work, before: Visit, place: Place, amount: float, there: float, onwards: float) -> float:
+    """About the least lateness that a visit after `before` adds, with arcs of these lengths to it and from it."""
     if w.problem.walked:
-        late = delay_of(w, before, place, amount) if before.route.index >= 0 else 0.0
-    else:
-        leaves = earliest_end(before.ahead)
-        late = greater(leaves - place.closes, place.opens + place.service - before.next.behind.latest)
-    return greater(late - SLACK, 0.0)
+        return greater(delay_of(w, before, place, amount) - SLACK, 0.0) if before.route.index >= 0 else 0.0
+    if w.problem.profiled:
+        return 0.0
+    vehicle, after, leaves = before.route.vehicle, before.next, earliest_end(before.ahead)
+    start = greater(leaves + travel(w, vehicle, before.place, place, there), place.opens)
+    arrival = lesser(start, place.closes) + place.service + travel(w, vehicle, place, after.place, onwards)
+    late = greater(start - place.closes, 0.0) + greater(arrival - after.behind.latest, 0.0)
+    return greater(late - greater(leaves + leg_time(w, vehicle, before) - after.behind.latest, 0.0) - SLACK, 0.0)
+
+
+@inlined
+def detour_price(w: Work, route: Route, detour: float, serving: float) -> float:
+    """The least that so much more distance and service add to a route, lateness aside."""
+    vehicle = route.vehicle
+    price = vehicle.rate * detour
+    if w.problem.gapped:
+        price = lesser(price, 0.0 if w.problem.reloading else w.prices.fault)
+    if w.problem.makespan:
+        price += waiting_price(w, route, detour * vehicle.slowness + serving)
+    if w.problem.day:
+        price += vehicle.wage * greater(
+            lesser(detour, w.problem.absent) * vehicle.slowness + serving - route.slack, 0.0
+        )
+        return 0.0 if w.problem.profiled else price
+    return price
+
+
+@inlined
+def distance_to(w: Work, origin: Place, place: Place) -> float:
+    """As `distance`, but where it can from the matrix row of `place`, which is at hand while that is being inserted."""
+    return distance(w, place, origin) if w.problem.symmetric else distance(w, origin, place)
 
 
 @kernel
@@ -147,16 +180,11 @@ def try_positions(w: Work, route: Route, place: Place, amount: float) -> None:
     """Try every arc of a route. Only those whose detour is short enough are priced in full."""
     before, slope, shortest = route.head, route.offered.rate, math.inf
     while before is not route.tail:
-        detour = distance(w, before.place, place) + distance(w, place, before.next.place) - before.leg
-        bound = route.floor + (
-            slope * detour
-            if detour < math.inf
-            else 0.0
-            if w.problem.profiled or w.problem.reloading
-            else w.prices.fault
-        )
-        if w.problem.windowed:
-            bound += w.prices.time * lateness_of(w, before, place, amount)
+        there, onwards = distance_to(w, before.place, place), distance(w, place, before.next.place)
+        detour = there + onwards - before.leg
+        bound = route.floor + (slope * detour if w.problem.plain else detour_price(w, route, detour, place.service))
+        if w.problem.windowed and bound < w.scratch.offer.price:
+            bound += w.prices.time * lateness_of(w, before, place, amount, there, onwards)
         if bound < w.scratch.offer.price and (detour < shortest or not w.problem.plain):
             try_arc(w, before, place, amount)
             shortest = detour

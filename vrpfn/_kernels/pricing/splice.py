@@ -7,17 +7,17 @@ breaks, soft deadlines and several windows that price is a bound, and a draft of
 import math
 
 from vrpfn._kernels.pricing.drafts import begin_draft, extend_draft
-from vrpfn._kernels.pricing.formula import penalty, with_terms
-from vrpfn._kernels.pricing.offers import copy_offer, lateness_of, price_of, waiting_price
+from vrpfn._kernels.pricing.formula import with_terms
+from vrpfn._kernels.pricing.offers import copy_offer, detour_price, distance_to, lateness_of, price_of
 from vrpfn._kernels.rules.arcs import distance, greater, lesser, way
 from vrpfn._kernels.rules.compatibility import belongs
-from vrpfn._kernels.rules.day import by_way_of, over_limits, spill_of, wages
+from vrpfn._kernels.rules.day import by_way_of, over_limits, resting, spill_of, wages
 from vrpfn._kernels.rules.load import join_loads, load_at, reload_depot, trip_overload
 from vrpfn._kernels.rules.time import earliest_end, gate, join, service, stay
 from vrpfn._kernels.runtime.jit import entry, inlined, kernel
 from vrpfn._kernels.runtime.structs import NULL
 from vrpfn._kernels.state.edits import no_place
-from vrpfn._kernels.state.routes import Figures, Place, Stretch, Terms, Vehicle, Visit
+from vrpfn._kernels.state.routes import Figures, Place, Route, Terms, Vehicle, Visit
 from vrpfn._kernels.state.work import Middle, Offer, Work
 from vrpfn.evaluation._timetable import SLACK
 
@@ -67,19 +67,8 @@ def _overload(w: Work, vehicle: Vehicle, at: Offer, middle: Middle) -> float:
     return overload
 
 
-@inlined
-def _resting(vehicle: Vehicle, whole: Stretch) -> float:
-    """The time of the breaks that can lie neither before the route nor after it."""
-    time = 0.0
-    for r in range(len(vehicle.rests)):
-        rest = vehicle.rests[r]
-        if rest.opens + rest.duration > whole.latest + SLACK and rest.closes + SLACK < earliest_end(whole):
-            time += rest.duration
-    return time
-
-
 @kernel
-def _spliced(w: Work, at: Offer, middle: Middle, amount: float) -> Figures:
+def _spliced(w: Work, at: Offer, middle: Middle, amount: float, overload: float) -> Figures:
     """The figures of a route with the middle in place of what lies between `at.before` and `at.second.next`."""
     before, after, route = at.before, at.second.next, at.before.route
     vehicle, old, prefix, suffix, tail = route.vehicle, route.figures, before.extra, after.extra, route.tail
@@ -114,11 +103,11 @@ def _spliced(w: Work, at: Offer, middle: Middle, amount: float) -> Figures:
             + prefix.busy
             + service(vehicle, after.place, after.amount) * (after is not tail)
         )
-        duration = greater(duration, busy + _resting(vehicle, whole))
+        duration = greater(duration, busy + resting(vehicle, whole))
     length += old.length - (after.length - before.length)
     stops, load = route.count + 1 + middle.first.order.picks_up, old.load + amount
     faults = old.faults + missing - (suffix.missing - prefix.missing)
-    spill, excess = spill_of(vehicle, load, _overload(w, vehicle, at, middle)), over_limits(w, vehicle, length, stops)
+    spill, excess = spill_of(vehicle, load, overload), over_limits(w, vehicle, length, stops)
     return Figures(
         length,
         load,
@@ -183,10 +172,10 @@ def _drafted(w: Work, at: Offer, place: Place, amount: float) -> Figures:
 
 
 @kernel
-def _figures(w: Work, at: Offer, middle: Middle, amount: float, limit: float) -> Figures:
+def _figures(w: Work, at: Offer, middle: Middle, amount: float, overload: float, limit: float) -> Figures:
     """The true figures of an insertion, unless a bound on them shows that it adds `limit` or more."""
     route, place, partner = at.before.route, middle.first, middle.first.order.partner
-    figures = _spliced(w, at, middle, amount + (partner.demand if partner else 0.0))
+    figures = _spliced(w, at, middle, amount + (partner.demand if partner else 0.0), overload)
     exact = not (w.problem.searched or len(route.vehicle.rests))
     if len(w.problem.own_rules):
         if partner or _reloads_change(at):
@@ -220,50 +209,62 @@ def day_figures(w: Work, before: Visit, place: Place, amount: float) -> Figures:
     middle = _begin_middle(w, vehicle, place, amount)
     if partner:
         _extend_middle(w, vehicle, middle, partner, partner.demand, middle)
-    return _figures(w, _aim(w, before, before), middle, amount, math.inf)
+    at = _aim(w, before, before)
+    return _figures(w, at, middle, amount, _overload(w, vehicle, at, middle), math.inf)
 
 
 @kernel
 def _try(w: Work, at: Offer, middle: Middle, amount: float) -> bool:
-    """Make the insertion the offer if it is the best so far, and say whether the route would then keep its rules."""
-    route = at.before.route
-    figures = _figures(w, at, middle, amount, w.scratch.offer.price)
+    """Make the insertion the offer if it is the best so far. Says whether it breaks a rule that a reload might mend."""
+    before, after, route = at.before, at.second.next, at.before.route
+    detour = _via(w, before.place, at.reload_in, middle.first) + _via(w, middle.last, at.reload_out, after.place)
+    detour += middle.length - (after.length - before.length)
+    bound = detour_price(w, route, detour, middle.first.service) - route.rebate - route.own_rebate
+    if bound >= w.scratch.offer.price:
+        return w.problem.shortcuts
+    overload = _overload(w, route.vehicle, at, middle)
+    if (
+        overload
+        and bound + route.load_price * (overload - (0.0 if w.problem.reloading else _old_overload(route)))
+        >= w.scratch.offer.price
+    ):
+        return True
+    figures = _figures(w, at, middle, amount, overload, w.scratch.offer.price)
     at.price, at.vehicle = price_of(w, route, route.offered, figures), route.offered
     if at.price < w.scratch.offer.price:
         copy_offer(at, w.scratch.offer)
-    return not penalty(w, route.offered, figures)
+    return (
+        overload > 0
+        or figures.excess > 0
+        or figures.faults > 0
+        or w.problem.released
+        or w.problem.shortcuts
+        or len(w.problem.own_rules) > 0
+    )
+
+
+@inlined
+def _old_overload(route: Route) -> float:
+    return route.figures.spill + greater(route.figures.load - route.vehicle.capacity, 0.0)
 
 
 @kernel
 def _try_reloads(w: Work, before: Visit, second: Visit, middle: Middle, amount: float) -> None:
-    """Try the middle with the reloads as they are. Try other ways beside a reload, or if that one breaks a rule."""
+    """Try the middle with the reloads as they are; and in other ways beside a reload, or if one might help."""
     at, route, after = _aim(w, before, second), before.route, second.next
-    old_in, old_out = at.reload_in, at.reload_out
-    keeps_rules = _try(w, at, middle, amount)
-    if route.vehicle.max_trips == 1 or (keeps_rules and not (old_in or old_out or w.problem.released)):
+    old_in, old_out = bool(at.reload_in), bool(at.reload_out)
+    if not (_try(w, at, middle, amount) or old_in or old_out) or route.vehicle.max_trips == 1:
         return
-    spare = route.vehicle.max_trips - route.trips + bool(old_in) + bool(old_out)
-    old_length, vehicle = after.length - before.length - middle.length, route.vehicle
+    spare = route.vehicle.max_trips - route.trips + old_in + old_out
+    may_end, may_begin = (
+        before is not route.head and not before.extra.aboard,
+        after is not route.tail and not second.extra.aboard,
+    )
     for choice in range(4):
         first, last = choice & 1, choice >> 1
-        if first + last > spare or (first == bool(old_in) and last == bool(old_out)):
-            continue
-        if (first and (before is route.head or before.extra.aboard)) or (
-            last and (after is route.tail or second.extra.aboard)
-        ):
-            continue
-        at.reload_in = reload_depot(w, route, before.place, middle.first) if first else no_place()
-        at.reload_out = reload_depot(w, route, middle.last, after.place) if last else no_place()
-        detour = (
-            _via(w, before.place, at.reload_in, middle.first)
-            + _via(w, middle.last, at.reload_out, after.place)
-            - old_length
-        )
-        if (
-            w.problem.profiled
-            or route.floor + vehicle.rate * detour + waiting_price(w, route, detour * vehicle.slowness)
-            < w.scratch.offer.price
-        ):
+        if first + last <= spare and (first != old_in or last != old_out) and first <= may_end and last <= may_begin:
+            at.reload_in = reload_depot(w, route, before.place, middle.first) if first else no_place()
+            at.reload_out = reload_depot(w, route, middle.last, after.place) if last else no_place()
             _try(w, at, middle, amount)
 
 
@@ -284,11 +285,11 @@ def day_arc(w: Work, before: Visit, place: Place, amount: float) -> None:
     there = way(w, vehicle, before.place, place)
     while True:
         after = second.next
-        kept = there.distance + middle.length - (after.length - before.length)
-        detour = kept + way(w, vehicle, middle.last, partner).distance + way(w, vehicle, partner, after.place).distance
-        bound = route.floor + route.offered.rate * detour
-        if w.problem.windowed:
-            bound += w.prices.time * lateness_of(w, second, partner, partner.demand)
+        inward, onwards = distance_to(w, middle.last, partner), distance(w, partner, after.place)
+        detour = there.distance + middle.length - (after.length - before.length) + inward + onwards
+        bound = route.floor + detour_price(w, route, detour, place.service + partner.service)
+        if w.problem.windowed and second is not before:
+            bound += w.prices.time * lateness_of(w, second, partner, partner.demand, inward, onwards)
         if bound < w.scratch.offer.price:
             _try_reloads(
                 w, before, second, _extend_middle(w, vehicle, middle, partner, partner.demand, w.scratch.closed), amount

@@ -4,6 +4,8 @@ Each visit keeps the summaries of its prefix and suffix, from which `pricing.spl
 the hull of a customer's windows and no breaks; where there is more, `search_times` has the last word.
 """
 
+import math
+
 from vrpfn._kernels.pricing.formula import breach
 from vrpfn._kernels.rules.arcs import greater, measure_backwards, way
 from vrpfn._kernels.rules.compatibility import misplaced
@@ -42,6 +44,17 @@ def over_limits(w: Work, vehicle: Vehicle, length: float, stops: float) -> float
 @inlined
 def spill_of(vehicle: Vehicle, load: float, overload: float) -> float:
     return greater(overload - breach(load, vehicle.capacity, 1.0), 0.0)
+
+
+@inlined
+def resting(vehicle: Vehicle, whole: Stretch) -> float:
+    """The time of the breaks that can lie neither before the route nor after it."""
+    time = 0.0
+    for r in range(len(vehicle.rests)):
+        rest = vehicle.rests[r]
+        if rest.opens + rest.duration > whole.latest + SLACK and rest.closes + SLACK < earliest_end(whole):
+            time += rest.duration
+    return time
 
 
 @kernel
@@ -187,6 +200,7 @@ def measure_day(w: Work, route: Route) -> None:
         lateness, duration, finish, late_cost = table.lateness, table.duration, table.finish, table.late_cost
     spill, excess = spill_of(vehicle, load, overload), over_limits(w, vehicle, length, route.count)
     faults += missing + last.aboard
+    route.slack = math.inf if lateness else duration - busy - resting(vehicle, whole)
     route.figures = Figures(
         length, load, lateness, duration, finish, faults, spill, wages(vehicle, duration) + late_cost, excess
     )

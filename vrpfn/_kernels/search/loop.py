@@ -27,7 +27,7 @@ _LAST = 0.6  # the weight of the last finish, against that of all finishes past 
 @kernel
 def score(w: Work) -> float:
     """What acceptance compares: the objective, the price of broken rules and, under makespan, the other routes."""
-    value = objective(w)
+    value = objective(w) + w.prices.generosity * w.plan.forfeited
     if w.problem.makespan and w.prices.relaxed:
         value = _LAST * value + (1 - _LAST) * w.prices.bar
         for r in range(w.plan.count):

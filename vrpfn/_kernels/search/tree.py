@@ -11,6 +11,7 @@ from vrpfn._kernels.state.work import Node, Work
 def _act(w: Work, node: Node) -> bool:
     """Do a leaf's work, or the next part of it, and say whether there is more."""
     w.scratch.seed, w.scratch.blink, w.scratch.lending = fold(node.seed, node.phase), 0.0, False
+    w.scratch.doubt = 1.0
     more = node.act(w, node)
     tidy(w)
     return more

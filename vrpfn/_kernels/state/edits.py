@@ -94,8 +94,9 @@ def appraise(w: Work, route: Route) -> None:
     route.rebate = route.penalty - route.load_price * overload(vehicle, figures) if w.problem.shortcuts else 0.0
     if w.problem.profiled:  # the instance's own distances then bound nothing
         route.rebate = 2 * route.value
-    elif w.problem.reloading or len(w.problem.own_rules):
-        route.rebate = (route.penalty if w.problem.reloading or figures.excess else route.rebate) + abs(route.own.cost)
+    elif w.problem.reloading:
+        route.rebate = route.penalty
+    route.own_rebate = abs(route.own.cost) + w.prices.excess * route.own.excess
     if len(vehicle.family) > 1:
         misfit = False
         for k in range(len(vehicle.family)):

@@ -151,6 +151,7 @@ class Vehicle(Struct):
     reload_time: float
     rests: Span[Rest]
     time_cost: float
+    wage: float  # that, if the time of a drive follows from its length; otherwise 0
     overtime_after: float
     overtime_cost: float
     max_distance: float
@@ -209,6 +210,8 @@ class Route(Struct):
     load_price: float
     upgrade: float  # what the cheapest larger vehicle would add
     rebate: float  # the most that an insertion could take off its value
+    own_rebate: float  # and what it could through the user's rules
+    slack: float  # time that an insertion can use without making the route last longer
     count: int
     head: Visit
     tail: Visit

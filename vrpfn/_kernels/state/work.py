@@ -241,6 +241,7 @@ class Prices(Struct):
     time: float
     excess: float
     fault: float
+    generosity: float  # the share by which prizes count for more than they are
     bar: float  # the makespan to beat
     most_routes: int
     centre: int  # the place from whose neighbours random visits are drawn; 0 for none
@@ -258,6 +259,7 @@ class Scratch(Struct):
     investing: bool  # whether it may open a route of about the `wanted` size for the demand that is `left` to insert
     wanted: Vehicle
     left: float
+    doubt: float  # 1 if insertions reckon that they may lower the terms of the user's rules, which rules little out
     boldness: float  # an optional customer is served for up to this many times its prize
     shortlist: Span[Candidate]
     offer: Offer
@@ -317,6 +319,7 @@ class Search(Struct):
     best_objective: float
     best_tie: float
     best_feasible: bool
+    generosity: float  # at the start
     aim: float  # the share of iterations that should meet each relaxed rule
     fits: int  # how many have met each, in this period
     on_time: int

@@ -27,6 +27,11 @@ def _has_prize(place: Place) -> bool:
     return place.order.prize < math.inf
 
 
+@inlined
+def _valued(w: Work, prizes: float) -> float:
+    return prizes * (1 + w.prices.generosity)
+
+
 @kernel
 def _enlist(w: Work, place: Place, count: int) -> int:
     """Add a customer who is left out to `order`, once."""
@@ -100,7 +105,7 @@ def serve_order(w: Work, place: Place) -> None:
     limit = (
         w.problem.absent
         if w.scratch.boldness == math.inf
-        else min(w.scratch.boldness * place.order.prize, w.problem.absent)
+        else min(w.scratch.boldness * _valued(w, place.order.prize), w.problem.absent)
     )
     if w.problem.optional and place.order.alternative:
         place = _best_member(w, place, limit)
@@ -122,7 +127,7 @@ def _drop_if_better(w: Work, first: Visit, last: Visit, prizes: float) -> bool:
     visit, dropped = first, w.scratch.stamp
     for i in range(size):
         w.scratch.order[i], visit.place.stamp, visit = visit.place.index, dropped, visit.next
-    if draft_without(w, route, dropped) + prizes >= lowered(route.value, 1e-9) or (
+    if draft_without(w, route, dropped) + _valued(w, prizes) >= lowered(route.value, 1e-9) or (
         draft.count and draft.figures.faults > route.figures.faults
     ):
         return False
@@ -150,9 +155,9 @@ def _drop_string(w: Work, route: Route) -> bool:
                 prizes += partner.order.prize
             serving += last.place.service
             saved = last.next.length - first.prev.length - way(w, vehicle, first.prev.place, last.next.place).distance
-            gain = vehicle.rate * saved + vehicle.time_cost * (saved * vehicle.slowness + serving) - prizes
+            gain = vehicle.rate * saved + vehicle.time_cost * (saved * vehicle.slowness + serving) - _valued(w, prizes)
             if first.prev is route.head and last.next is route.tail:
-                gain = route.value - prizes
+                gain = route.value - _valued(w, prizes)
             if gain > most:
                 most, best_first, best_last, best_prizes = gain, first, last, prizes
             if last.position - first.position >= _LONGEST_DROP and first.prev is not route.head:

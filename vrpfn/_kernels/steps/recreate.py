@@ -16,6 +16,7 @@ from vrpfn._kernels.steps.fleet import refit_all, rehome_route
 _RANDOM, _LARGEST, _FARTHEST, _NEAREST, _NARROWEST, _EARLIEST, _LATEST = 4, 8, 10, 11, 12, 13, 14
 _JITTER = 1e-4  # of a rank, which breaks ties at random
 _LIKE_A_ROUTE = 0.5  # the chance that an investment copies the size of a present route
+_DOUBT = 0.1  # the share of a search's insertions that look for a gain under the user's rules even far away
 _BOLDEST = 4.0  # times its prize, for which a bold call serves an optional customer
 
 
@@ -86,6 +87,7 @@ def reinsert(
     w: Work, node: Node, blink: float, upgrade: float, invest: float, rehome: float, bold: float, ordered: bool
 ) -> None:
     prepare(w, blink)
+    fresh, keeps = not w.plan.count, bold >= 1
     w.scratch.lending, w.scratch.upgrading, w.scratch.investing, w.scratch.left = (
         w.prices.may_lend,
         uniform(w) < upgrade,
@@ -99,6 +101,8 @@ def reinsert(
     )
     if w.problem.optional and (not w.plan.count or uniform(w) < bold):
         w.scratch.boldness = _BOLDEST ** uniform(w) if w.plan.count else math.inf
+    if len(w.problem.own_rules) and w.prices.in_search:
+        w.scratch.doubt = uniform(w) < _DOUBT
     count = gather(w)
     shuffle(w, count)
     if ordered:
@@ -109,7 +113,7 @@ def reinsert(
         place = w.problem.places[w.scratch.order[i]]
         serve(w, place)
         w.scratch.left = max(w.scratch.left - place.demand, 1e-300)
-    if w.problem.optional and (w.scratch.boldness > 1 or w.scratch.investing):
+    if w.problem.optional and (w.scratch.boldness > 1 or w.scratch.investing) and not (keeps and fresh):
         w.problem.drop_orders(w)
     refit_all(w)
     w.scratch.lending = False

@@ -174,7 +174,7 @@ def _transfer(w: Work, giver: Visit, taker: Visit) -> bool:
 
 
 @step()
-def rebalance(w: Work, rounds: int) -> None:
+def rebalance(w: Work, rounds: int, alike: bool) -> None:
     for _ in range(rounds if w.problem.sharing else 0):
         moved = False
         for c in range(w.problem.customers):
@@ -182,7 +182,9 @@ def rebalance(w: Work, rounds: int) -> None:
             while visit and visit.sibling:
                 other = visit.sibling
                 while other:
-                    moved |= _transfer(w, visit, other) or _transfer(w, other, visit)
+                    skill = visit.place.skill
+                    if not alike or visit.route.vehicle.paces[skill] == other.route.vehicle.paces[skill]:
+                        moved |= _transfer(w, visit, other) or _transfer(w, other, visit)
                     other = other.sibling
                 visit = visit.sibling
         if not moved:
