@@ -112,7 +112,9 @@ def _ruin_and_recreate(s: AutoSettings) -> Step:
     prepare = choose(
         chain(), moves.refit(), moves.open_route(), weights=[max(1 - s.refit - s.open_route, 0), s.refit, s.open_route]
     )
-    recreate = moves.reinsert(blink=s.blink, upgrade=s.upgrade, invest=s.invest, rehome=s.rehome, bold=s.bold)
+    recreate = moves.reinsert(
+        blink=s.blink, upgrade=s.upgrade, invest=s.invest, rehome=s.rehome, bold=s.bold, far=s.far
+    )
     return chain(ruin, prepare, recreate, moves.rebalance()) if s.rebalance else chain(ruin, prepare, recreate)
 
 
@@ -122,6 +124,7 @@ def _step(s: AutoSettings, own: tuple[Step, ...]) -> Step:
         (_ruin_and_recreate(s), s.ruin),
         (moves.cross_exchange(), s.cross_exchange),
         (moves.swap_star(), s.swap_star),
+        (moves.exchange_strings(tries=s.tries, longest=s.traded, neighbours=s.partners), s.exchange_strings),
         (moves.exchange_tails(), s.exchange_tails),
         (moves.exchange_types(), s.exchange_types),
         (moves.change_type(), s.change_type),

@@ -29,6 +29,10 @@ class AutoSettings:
     ruin: float = _number(100.0)  # ruin and recreate
     cross_exchange: float = _number(80.0)
     swap_star: float = _number(120.0)
+    exchange_strings: float = _number(0.0)
+    tries: int = _number(30, 1, 1000)  # its joints, its longest string, and the neighbours that it draws from
+    traded: int = _number(4, 1, 1000)
+    partners: int = _number(20, 1, 1000)
     exchange_tails: float = _number(30.0)
     exchange_types: float = _number(0.0)
     change_type: float = _number(0.0)
@@ -50,10 +54,11 @@ class AutoSettings:
     whole_route: float = _number(0.005)  # the odds of removing a route in place of strings
     refit: float = _number(0.19, 0.0, 1.0)  # the chance that the ruined routes take their cheapest vehicles first
     open_route: float = _number(0.14, 0.0, 1.0)  # or that a route is opened in a random vehicle
-    blink: float = _number(0.01, 0.0, 1.0)  # this and the next four are those of `reinsert`
+    blink: float = _number(0.01, 0.0, 1.0)  # this and the next five are those of `reinsert`
     upgrade: float = _number(0.3, 0.0, 1.0)
     invest: float = _number(0.4, 0.0, 1.0)
     rehome: float = _number(0.3, 0.0, 1.0)
+    far: float = _number(1.0, 0.0, 1.0)
     bold: float = _number(0.3, 0.0, 1.0)
     rebalance: bool = fields.field(fields.flag, default=False)  # whether shared amounts are levelled afterwards
 

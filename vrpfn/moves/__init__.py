@@ -28,7 +28,7 @@ from vrpfn.moves._removal import (
     remove_worst,
 )
 from vrpfn.moves._routes import optimise_routes, rebalance, refit, resplit, sequence_exactly
-from vrpfn.moves._trades import cross_exchange, swap_star
+from vrpfn.moves._trades import cross_exchange, exchange_strings, swap_star
 
 __all__ = [
     "Move",
@@ -41,6 +41,7 @@ __all__ = [
     "cross_exchange",
     "divide",
     "drop_optional",
+    "exchange_strings",
     "exchange_tails",
     "exchange_types",
     "insert_cheapest",

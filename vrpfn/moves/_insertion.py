@@ -19,6 +19,7 @@ def reinsert(
     upgrade: float = 0.3,
     invest: float = 0.4,
     rehome: float = 0.3,
+    far: float = 1.0,
     bold: float = 0.3,
     order: Callable[[Key, PlanView, int], float] | None = None,
     score: Callable[[Key, PlanView, int, int, int, float], float] | None = None,
@@ -32,6 +33,7 @@ def reinsert(
     - `upgrade`: that a call may make room by taking a larger vehicle. If all do, the fleet drifts to the largest.
     - `invest`: that a call would rather open a route of a random size, for the rest to fill, than overfill one.
     - `rehome`: that the routes which a call has changed choose their depot and first customer anew.
+    - `far`: that a customer who fits by a neighbour may still look at far arcs, such as those at the depots.
     - `bold`: that a call serves optional customers even at a loss, and then drops those that still do not pay. Within a
       search, it tries only those that the iteration has removed, and a few near them. At 1, a first plan keeps all.
 
@@ -42,7 +44,7 @@ def reinsert(
     >>> evaluate(instance, reinsert()(key, instance, Solution())).feasible
     True
     """
-    chances = {"blink": blink, "rehome": rehome, "upgrade": upgrade, "invest": invest, "bold": bold}
+    chances = {"blink": blink, "rehome": rehome, "upgrade": upgrade, "invest": invest, "far": far, "bold": bold}
     numbers = {name: within(chance, name, 0.0, 1.0) for name, chance in chances.items()} | {"ordered": bool(order)}
     functions = tuple(own(role, given) for role, given in (("order", order), ("score", score)) if given is not None)
     kernel = "recreate.reinsert" if score is None else "regret.insert_scored"

@@ -30,3 +30,16 @@ def swap_star(*, tries: int = 8) -> Builtin:
     [0, 1, 2, 3, 4, 5]
     """
     return Builtin(written(swap_star, tries=tries), "swap_star.swap_star", {"tries": within(tries, "tries", 1, 1000)})
+
+
+def exchange_strings(*, tries: int = 30, longest: int = 4, neighbours: int = 20) -> Builtin:
+    """Move or exchange strings of up to `longest` visits, or exchange tails, with windows and the makespan in mind.
+
+    A try joins a visit to one of its `neighbours` in another route, and finds the best way to mend both routes.
+
+    >>> sorted(exchange_strings()(key, instance, solution).giant_tour)
+    [0, 1, 2, 3, 4, 5]
+    """
+    options = {"tries": tries, "longest": longest, "neighbours": neighbours}
+    numbers = {name: within(value, name, 1, 1000) for name, value in options.items()}
+    return Builtin(written(exchange_strings, **options), "strings.exchange_strings", numbers)

@@ -20,7 +20,7 @@ from vrpfn.model import Instance, Key, Route, Solution, StepError
 _REINSERT = Builtin(
     "reinsert()",
     "recreate.reinsert",
-    dict.fromkeys(("blink", "invest", "rehome", "bold", "ordered"), 0) | {"upgrade": 1},
+    dict.fromkeys(("blink", "invest", "rehome", "far", "bold", "ordered"), 0) | {"upgrade": 1},
 )
 _POOLED_VISITS = 61
 _EXCUSES = 20  # times in a row that a step may drop a customer for whom room may have appeared only afterwards

@@ -184,7 +184,9 @@ def find_offer(w: Work, place: Place, amount: float, skipped: Route, limit: floa
     if skipped:
         skipped.seen, skipped.floor = stamp, math.inf
     settled = _try_neighbours(w, place, amount, stamp)
-    if not settled or uniform(w) < _TRY_ENDS:
+    content = w.scratch.far < 1 and offer.price < w.problem.absent and uniform(w) >= w.scratch.far
+    settled |= content
+    if not content and (not settled or uniform(w) < _TRY_ENDS):
         _try_ends(w, place, amount, stamp)
     if w.scratch.investing and (not offer.before or offer.before.route.floor > 0):
         for b in range(len(w.problem.blanks)):

@@ -253,6 +253,7 @@ class Scratch(Struct):
     seed: int
     stamp: int
     blink: float
+    far: float  # the chance that an insertion looks beyond the neighbours, if it has found a place by them
     lending: bool
     ceiling: float  # an insertion pays extra for finishing later than this
     upgrading: bool  # whether an insertion may call for a larger vehicle

@@ -66,6 +66,7 @@ def shuffle(w: Work, count: int) -> None:
 @kernel
 def prepare(w: Work, blink: float) -> None:
     w.scratch.blink, w.scratch.upgrading, w.scratch.investing, w.scratch.boldness = blink, True, False, 1.0
+    w.scratch.far = 1.0
     if w.problem.makespan:
         w.scratch.ceiling = w.prices.bar if w.prices.relaxed else latest_finish(w)
 
@@ -84,9 +85,18 @@ def serve(w: Work, place: Place) -> None:
 
 @step(inserts=True, needs_routes=False)
 def reinsert(
-    w: Work, node: Node, blink: float, upgrade: float, invest: float, rehome: float, bold: float, ordered: bool
+    w: Work,
+    node: Node,
+    blink: float,
+    upgrade: float,
+    invest: float,
+    rehome: float,
+    far: float,
+    bold: float,
+    ordered: bool,
 ) -> None:
     prepare(w, blink)
+    w.scratch.far = far
     fresh, keeps = not w.plan.count, bold >= 1
     w.scratch.lending, w.scratch.upgrading, w.scratch.investing, w.scratch.left = (
         w.prices.may_lend,
