@@ -187,7 +187,19 @@ def _by_tour(key: Key, instance: Instance, solution: Solution) -> Solution:
     return moves.reinsert()(key, instance, solution)
 
 
-_FIRST_PLANS: dict[str, Step] = {"insertion": moves.reinsert(bold=1), "savings": _by_savings, "tour": _by_tour}
+def _by_sweep(key: Key, instance: Instance, solution: Solution) -> Solution:
+    import numpy as np
+    from vrpfn.construct import sweep_tour
+    p = instance.coordinates[1:] - instance.coordinates[0]
+    a = np.arctan2(p[:,1], p[:,0]); o = np.argsort(a); gap = np.diff(np.append(a[o], a[o[0]] + 2*np.pi)); o = np.roll(o, -int(gap.argmax()) - 1)
+    t = np.array(moves.optimise_routes()(key, instance, Solution([Route(nearest_tour(key, instance))])).giant_tour)
+    e = np.linalg.norm(p[t] - p[np.roll(t, 1)], axis=1); e[0] = 0; wt = np.zeros(len(t)); wt[t] = e + np.roll(e, -1)
+    m = instance.vehicle_types[0].count
+    part = np.zeros(len(t), int); part[o] = np.minimum(np.cumsum(wt[o]) / wt.sum() * m, m - 1)
+    return moves.optimise_routes(kicks=.1)(key, instance, Solution([Route(t[part[t] == k].tolist()) for k in range(m)]))
+
+
+_FIRST_PLANS: dict[str, Step] = {"sweep": _by_sweep, "insertion": moves.reinsert(bold=1), "savings": _by_savings, "tour": _by_tour}
 
 
 def _level_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:

@@ -70,7 +70,7 @@ class AutoSettings:
     focus: int = _number(0, 0)  # iterations for which steps stay near one customer
 
     # The course of the search.
-    first_plan: str = fields.field(fields.one_of("insertion", "savings", "tour"), default="insertion")
+    first_plan: str = fields.field(fields.one_of("insertion", "savings", "tour", "sweep"), default="insertion")
     rescue: float = _number(
         0.3, 0.0, 1.0
     )  # the share of the budget that `serve_everyone` may use while there is no plan

@@ -66,7 +66,7 @@ def remove_related(
 def remove_strings(*, mean: float = 10, longest: int = 10) -> Builtin:
     """Remove strings of up to `longest` visits from routes near one customer, about `mean` customers in all.
 
-    This is the removal of Christiaens and Vanden Berghe (2020). Overloaded routes and unserved customers attract it.
+    This is the removal of Christiaens and Vanden Berghe (2020). Broken routes and unserved customers attract it.
 
     >>> len(remove_strings()(key, instance, solution).giant_tour) < 6
     True

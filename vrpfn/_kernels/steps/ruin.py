@@ -2,7 +2,7 @@
 
 import math
 
-from vrpfn._kernels.runtime.jit import kernel
+from vrpfn._kernels.runtime.jit import inlined, kernel
 from vrpfn._kernels.state.edits import withdraw
 from vrpfn._kernels.state.random import below, between, lot_of, uniform
 from vrpfn._kernels.state.routes import Place, Route, Visit
@@ -10,9 +10,9 @@ from vrpfn._kernels.state.work import Work
 from vrpfn._kernels.steps.declare import step
 
 _ONWARDS = 0.9  # the chance that a cluster that needs more customers goes on from its edge
-_AT_OVERLOAD = 0.3  # the chance that strings begin in an overloaded route, if there is one
+_AT_TROUBLE = 0.3  # the chance that strings begin in a route that breaks a rule, if there is one
 _AT_UNSERVED = 0.5  # or by an unserved customer, for whom room is needed
-_LOOK = 100  # routes among which an overloaded one is looked for
+_LOOK = 100  # routes among which such a one is looked for
 _SPLIT = 0.5  # the chance that a string keeps some visits in its middle
 _KEEP_ENDS = 0.07  # and that it keeps no further one
 
@@ -94,13 +94,19 @@ def empty_route(w: Work, route: Route) -> None:
         withdraw(w, route.head.next.place)
 
 
+@inlined
+def _has_trouble(w: Work) -> bool:
+    totals = w.plan.totals
+    return totals.overloaded + totals.late + totals.exceeding + totals.faults > 0
+
+
 @kernel
-def _overloaded_visit(w: Work) -> Visit:
-    """A visit of an overloaded route, if a short look finds one; otherwise of any route."""
+def _troubled_visit(w: Work) -> Visit:
+    """A visit of a route that breaks a rule, if a short look finds one; otherwise of any route."""
     r = below(w, w.plan.count)
     for _ in range(min(w.plan.count, _LOOK)):
         r = r + 1 if r + 1 < w.plan.count else 0
-        if w.plan.routes[r].room < 0 or w.plan.routes[r].figures.spill:
+        if w.plan.routes[r].penalty:
             return _visit_of(w, w.plan.routes[r])
     return random_visit(w)
 
@@ -121,7 +127,7 @@ def remove_strings(w: Work, mean: float, longest: float) -> None:
     """Remove a string of visits from each of a few routes near one customer (Christiaens and Vanden Berghe)."""
     longest = min(longest, w.plan.served / w.plan.count + 1)
     strings = int(uniform(w) * (4 * mean / (1 + longest) - 1) + 1)
-    visit = _overloaded_visit(w) if w.plan.totals.overloaded and uniform(w) < _AT_OVERLOAD else random_visit(w)
+    visit = _troubled_visit(w) if _has_trouble(w) and uniform(w) < _AT_TROUBLE else random_visit(w)
     seed: Place = visit.place
     if w.plan.unserved_count and uniform(w) < _AT_UNSERVED:
         seed = any_unserved(w)
