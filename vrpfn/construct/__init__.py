@@ -12,6 +12,7 @@ from vrpfn.construct._crossovers import (
 from vrpfn.construct._insertion import cheapest_insertion, regret_insertion
 from vrpfn.construct._lin_kernighan import lin_kernighan
 from vrpfn.construct._savings import savings_tour
+from vrpfn.construct._sectors import sweep_plan
 from vrpfn.construct._simple import nearest_tour, random_tour
 from vrpfn.construct._sweep import sweep_tour
 
@@ -26,5 +27,6 @@ __all__ = [
     "random_tour",
     "regret_insertion",
     "savings_tour",
+    "sweep_plan",
     "sweep_tour",
 ]

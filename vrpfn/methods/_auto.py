@@ -10,10 +10,10 @@ import attrs
 
 from vrpfn import moves
 from vrpfn.accept import anneal
-from vrpfn.construct import nearest_tour, savings_tour
+from vrpfn.construct import savings_tour, sweep_plan
 from vrpfn.methods._auto_settings import AMPLE, AutoSettings, auto_settings, default_budget
 from vrpfn.mip._amounts import fitted_amounts
-from vrpfn.model import InputError, Instance, Key, Route, Solution
+from vrpfn.model import InputError, Instance, Key, Solution
 from vrpfn.model._fields import LARGEST
 from vrpfn.moves import Step
 from vrpfn.rules import CLASSIC, Scope
@@ -34,7 +34,7 @@ from vrpfn.search import (
     stages,
     target,
 )
-from vrpfn.split import even_split, optimal_split
+from vrpfn.split import optimal_split
 
 _SCOPE = Scope(
     "method 'auto'",
@@ -178,28 +178,11 @@ def _by_savings(key: Key, instance: Instance, solution: Solution) -> Solution:
     )
 
 
-def _by_tour(key: Key, instance: Instance, solution: Solution) -> Solution:
-    """One short tour through everyone, cut evenly if the last finish counts."""
-    if not solution.routes:
-        solution = moves.optimise_routes()(key, instance, Solution([Route(nearest_tour(key, instance))]))
-        if instance.objective == "makespan":
-            solution = even_split(instance, solution.giant_tour)
-    return moves.reinsert()(key, instance, solution)
-
-
 def _by_sweep(key: Key, instance: Instance, solution: Solution) -> Solution:
-    import numpy as np
-    from vrpfn.construct import sweep_tour
-    p = instance.coordinates[1:] - instance.coordinates[0]
-    a = np.arctan2(p[:,1], p[:,0]); o = np.argsort(a); gap = np.diff(np.append(a[o], a[o[0]] + 2*np.pi)); o = np.roll(o, -int(gap.argmax()) - 1)
-    t = np.array(moves.optimise_routes()(key, instance, Solution([Route(nearest_tour(key, instance))])).giant_tour)
-    e = np.linalg.norm(p[t] - p[np.roll(t, 1)], axis=1); e[0] = 0; wt = np.zeros(len(t)); wt[t] = e + np.roll(e, -1)
-    m = instance.vehicle_types[0].count
-    part = np.zeros(len(t), int); part[o] = np.minimum(np.cumsum(wt[o]) / wt.sum() * m, m - 1)
-    return moves.optimise_routes(kicks=.1)(key, instance, Solution([Route(t[part[t] == k].tolist()) for k in range(m)]))
+    return moves.reinsert()(key, instance, solution if solution.routes else sweep_plan(key, instance))
 
 
-_FIRST_PLANS: dict[str, Step] = {"sweep": _by_sweep, "insertion": moves.reinsert(bold=1), "savings": _by_savings, "tour": _by_tour}
+_FIRST_PLANS: dict[str, Step] = {"sweep": _by_sweep, "insertion": moves.reinsert(bold=1), "savings": _by_savings}
 
 
 def _level_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:

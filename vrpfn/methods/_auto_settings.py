@@ -70,7 +70,7 @@ class AutoSettings:
     focus: int = _number(0, 0)  # iterations for which steps stay near one customer
 
     # The course of the search.
-    first_plan: str = fields.field(fields.one_of("insertion", "savings", "tour", "sweep"), default="insertion")
+    first_plan: str = fields.field(fields.one_of("insertion", "savings", "sweep"), default="insertion")
     rescue: float = _number(
         0.3, 0.0, 1.0
     )  # the share of the budget that `serve_everyone` may use while there is no plan
@@ -94,9 +94,10 @@ AMPLE = 2000  # steps for each customer, from which recombining routes pays for 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
-_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 2.0}  # times the usual temperatures; the first that applies
+_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0}  # times the usual temperatures; the first that applies
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
+_LONG_HEAT = 3.0  # times the temperatures for a makespan, on such routes
 _CACHED = 1500  # customers; a larger plan outgrows the processor's cache
 _FOCUS = 200
 _HUGE = 30_000  # customers, beyond which a bound and savings take too long
@@ -142,6 +143,10 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         }
     elif "limited_fleet" in rules:
         heat = _SCARCE_HEAT
+    if "windows" in rules:
+        changes |= {"exchange_strings": 100, "exchange_tails": 60}
+        if len(set(map(tuple, instance.capacities))) == 1:
+            changes |= {"invest": 0, "open_route": 0, "refit": 0}
     if "makespan" in rules:
         changes |= {"removed": 13}
     if "split_service" in rules:
@@ -155,7 +160,7 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     ):
         changes |= {"regroup": 15}
     if "shipments" in rules and 2 * len(instance.shipments) > len(instance.customers) / 2:
-        changes |= {"exchange_tails": 0}
+        changes |= {"exchange_tails": 0, "exchange_strings": 0}
     if "reloads" in rules:
         changes |= {"place_reloads": 5}
     if "prizes" in rules:
@@ -184,9 +189,17 @@ def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
     rules, length = instance.rules, _route_length(instance)
     if rules <= {"makespan", "limited_fleet", "open_routes"} and length >= _LONG_ROUTE:
         if length < len(instance.customers):
-            return attrs.evolve(settings, first_plan="tour", optimise_routes=0.02, kicks=0.1)
+            return attrs.evolve(
+                settings,
+                first_plan="sweep",
+                optimise_routes=0.05,
+                kicks=0.1,
+                exchange_strings=30,
+                hot=_LONG_HEAT * settings.hot,
+                cold=_LONG_HEAT * settings.cold,
+            )
         alone: dict[str, Any] = dict.fromkeys(("cross_exchange", "swap_star", "exchange_tails", "resplit"), 0)
-        return attrs.evolve(settings, first_plan="tour", optimise_routes=1, kicks=1, hot=settings.cold, **alone)
+        return attrs.evolve(settings, first_plan="sweep", optimise_routes=1, kicks=1, hot=settings.cold, **alone)
     simple = {
         "capacity",
         "mixed_fleet",
@@ -203,7 +216,7 @@ def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
 
 def _for_effort(instance: Instance, settings: AutoSettings, effort: float) -> AutoSettings:
     """Long runs or, where `effort` (steps for each customer) is large for the size, three rounds of short runs."""
-    pools = effort >= AMPLE and not instance.rules & {"makespan", "split_service"} and settings.first_plan != "tour"
+    pools = effort >= AMPLE and not instance.rules & {"makespan", "split_service"} and settings.first_plan != "sweep"
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
     if pools and effort >= _FEW_ROUTES * len(instance.customers) / len(instance.depots):
         runs = int(min(max(effort / _SHORT_RUN, min(effort / _SHORTEST_RUN, _MOST_LONG_RUNS)), _MOST_SHORT_RUNS))

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from vrpfn._lazy import lazy
-from vrpfn.split._even import even_split
 from vrpfn.split._labels import limited_split, makespan_split
 from vrpfn.split._optimal import optimal_split
 from vrpfn.split._residual import karagul_split, ochi_split
@@ -13,7 +12,6 @@ if TYPE_CHECKING:
 
 __all__ = [
     "batch_split",
-    "even_split",
     "karagul_split",
     "limited_split",
     "makespan_split",

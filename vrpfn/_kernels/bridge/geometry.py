@@ -15,6 +15,7 @@ from vrpfn.model._records import useful_windows
 _NEIGHBOURS = 100
 _FEW_NEIGHBOURS = 24  # beyond `_HUGE` places, where listing them all would take seconds
 _CANDIDATES = 200  # under windows, the nearest customers from which the neighbours are chosen
+_WAIT, _LATE = 0.1, 1.0  # the weights of the least wait and the least lateness between them, beside the drive
 _HUGE = 30_000
 # Up to how many places distances are looked up, and not measured on demand. A square root beats a cache miss.
 _TABULATED = {"euclidean": 500, "rounded": 500, "truncated": 2500, "haversine": 2500}
@@ -41,9 +42,6 @@ def geometry_of(instance: Instance) -> Geometry:
 
 def _timely(instance: Instance, near: Any) -> Any:
     """Of these neighbours, those that best fit just before or just after each customer (Vidal et al. 2013)."""
-    import os
-
-    _WAIT, _LATE = map(float, os.environ.get("TW", "0.2 1").split())
     depots, customers = len(instance.depots), instance.customers
     opens, closes = np.array([(own[0][0], own[-1][1]) for own in map(useful_windows, customers)]).T
     service, speed = np.array([c.service_time for c in customers]), max(kind.speed for kind in instance.vehicle_types)
