@@ -248,6 +248,20 @@ def _old_overload(route: Route) -> float:
     return route.figures.spill + greater(route.figures.load - route.vehicle.capacity, 0.0)
 
 
+@inlined
+def _may_pay(w: Work, before: Visit, second: Visit, middle: Middle) -> bool:
+    """Whether a new reload could beat the offer, if it lay at the nearest depot."""
+    route, after = before.route, second.next
+    if w.problem.shortcuts:
+        return True
+    inward = before.place.remoteness + middle.first.remoteness + distance(w, middle.last, after.place)
+    onward = distance_to(w, before.place, middle.first) + middle.last.remoteness + after.place.remoteness
+    detour = lesser(inward, onward) + middle.length - (after.length - before.length)
+    return (
+        detour_price(w, route, detour, middle.first.service) - route.rebate - route.own_rebate < w.scratch.offer.price
+    )
+
+
 @kernel
 def _try_reloads(w: Work, before: Visit, second: Visit, middle: Middle, amount: float) -> None:
     """Try the middle with the reloads as they are; and in other ways beside a reload, or if one might help."""
@@ -256,6 +270,8 @@ def _try_reloads(w: Work, before: Visit, second: Visit, middle: Middle, amount: 
     if not (_try(w, at, middle, amount) or old_in or old_out) or route.vehicle.max_trips == 1:
         return
     spare = route.vehicle.max_trips - route.trips + old_in + old_out
+    if not (spare and _may_pay(w, before, second, middle)) and not (old_in or old_out):
+        return
     may_end, may_begin = (
         before is not route.head and not before.extra.aboard,
         after is not route.tail and not second.extra.aboard,

@@ -23,8 +23,11 @@ _FIRST_RENT = 0.2  # of a mean route's cost
 
 @kernel
 def may_lend(w: Work) -> bool:
-    """A borrowed vehicle can be hard to give back, so there must be a feasible plan to fall back on."""
-    return w.prices.relaxed and w.search.best_feasible and w.search.judge.progress < _LENDING
+    """A borrowed vehicle can be hard to give back, so there must be a feasible plan to fall back on.
+
+    Under makespan a further vehicle is worth so much that the search would learn nothing from having it.
+    """
+    return not w.problem.makespan and w.prices.relaxed and w.search.best_feasible and w.search.judge.progress < _LENDING
 
 
 @kernel
