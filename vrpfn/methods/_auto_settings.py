@@ -94,7 +94,8 @@ AMPLE = 2000  # steps for each customer, from which recombining routes pays for 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
-_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0}  # times the usual temperatures; the first that applies
+_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0}
+_WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early  # times the usual temperatures; the first that applies
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
 _LONG_HEAT = 3.0  # times the temperatures for a makespan, on such routes
@@ -158,11 +159,15 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     if "mixed_fleet" in rules and instance.capacities[:, 0].min() < _TINY * instance.demands.sum() / max(
         len(instance.customers), 1
     ):
-        changes |= {"regroup": 15}
+        changes |= {"regroup": 30}
     if "shipments" in rules and 2 * len(instance.shipments) > len(instance.customers) / 2:
         changes |= {"exchange_tails": 0, "exchange_strings": 0}
     if "reloads" in rules:
-        changes |= {"place_reloads": 5}
+        changes |= {"place_reloads": 5, "exchange_strings": 50}
+    if {"reloads", "makespan"} <= rules:  # a route then passes its depot often, and a trip is short
+        heat = _HEAT["reloads"]
+        changes |= {"far": 0.3, "relax": 0.4, "exchange_types": 2, "exchange_tails": 10, "rehome": 0, "invest": 0}
+        settings = attrs.evolve(settings, cold=settings.cold * _WARM_END)
     if "prizes" in rules:
         changes |= {"add_optional": 10, "generosity": 0.5}
     if rules & {"windows", "shipments"} and _fixed_costs_dominate(instance):

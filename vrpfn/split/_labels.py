@@ -45,7 +45,8 @@ class _Arcs(NamedTuple):
 def limited_split(instance: Instance, tour: Iterable[int], *, labels: int = 500) -> Solution:
     """The best routes that keep the tour's order and the vehicle counts, leaving out as few customers as it can.
 
-    It is exact while no stop is reached with more than `labels` different mixes of vehicles.
+    It is exact while no stop is reached with more than `labels` different mixes of vehicles. Under makespan
+    with costs of the user's own, the cut is good and not always the best.
 
     >>> vans = attrs.evolve(instance, vehicle_types=[VehicleType("van", count=2, capacity=6)])
     >>> [route.customers for route in limited_split(vans, range(6)).routes]

@@ -37,7 +37,9 @@ _TIMED = {
     "soft_deadlines",
     "breaks",
 }
-_FINISHES = 0.35  # the weight of the routes' mean finish, beside the makespan
+_FINISHES = float(
+    __import__("os").environ.get("FW", 0.35)
+)  # the weight of the routes' mean finish, beside the makespan
 _SHORTLIST = 256
 
 
@@ -123,6 +125,20 @@ def _paces(kind: VehicleType, needs: list[Customer]) -> tuple[float, ...]:
     return tuple(1 / rate if kind.can_serve(customer) else -1.0 for customer, rate in zip(needs, rates, strict=True))
 
 
+def _efficiency(instance: Instance, across: float, needs: list[Customer]) -> Any:
+    """For each vehicle type, about how many customers it serves in a given time, as a share of the fleet's mean."""
+    kinds, count = instance.vehicle_types, max(len(instance.customers), 1)
+    if instance.objective != "makespan" or len(kinds) == 1 or instance.durations is not None:
+        return np.ones(len(kinds))
+    leg, amount = across / math.sqrt(count), float(instance.demands.sum()) / count
+    service = sum(customer.service_time for customer in instance.customers) / count
+    paces = [np.mean([pace for pace in _paces(kind, needs) if pace > 0] or [0.0]) for kind in kinds]
+    rates = 1 / np.maximum(
+        [leg / kind.speed + service + pace * amount for kind, pace in zip(kinds, paces, strict=True)], 1e-300
+    )
+    return rates / rates.mean()
+
+
 def _add_vehicles(
     memory: Memory, problem: Any, instance: Instance, places: Any, needs: list[Customer]
 ) -> tuple[list[Any], list[int]]:
@@ -137,6 +153,7 @@ def _add_vehicles(
         ends = instance.depots_of(index), kind.returns, kind.end_depot
         families.setdefault((ends, tuple(times), day.family_marks(instance, index), own), []).append(index)
     vehicles = memory.structs(routes.Vehicle, len(instance.vehicle_types))
+    efficiency = _efficiency(instance, problem.longest_distance, needs)
     order: list[int] = []
     blanks: list[int] = []
     for ((depots, _, _), *_), members in families.items():
@@ -157,6 +174,7 @@ def _add_vehicles(
                 vehicle.end = address(places[instance.end_of(index, 0)]) if kind.returns else problem.nowhere
             vehicle.limited, vehicle.spare = kind.count is not None, 2**60 if kind.count is None else kind.count
             vehicle.paces = span(memory.keep(np.array(_paces(kind, needs))))
+            vehicle.weight = problem.weight * efficiency[index]
             if not problem.makespan:
                 vehicle.fixed, vehicle.rate = kind.fixed_cost, kind.distance_cost
             elif problem.windowed:  # of two insertions that a wait hides, prefer the shorter

@@ -57,7 +57,7 @@ def penalty(w: Work, vehicle: Vehicle, figures: Figures) -> float:
 @inlined
 def worth(w: Work, vehicle: Vehicle, figures: Figures) -> float:
     """What a route adds to the plan's score."""
-    return cost(vehicle, figures) + w.problem.weight * figures.finish + penalty(w, vehicle, figures)
+    return cost(vehicle, figures) + vehicle.weight * figures.finish + penalty(w, vehicle, figures)
 
 
 @inlined

@@ -90,7 +90,11 @@ def estimate(w: Work) -> float:
     total = 0.0
     for c in range(w.scratch.change_count):
         change = w.scratch.changes[c]
-        total -= change.route.value - w.problem.weight * change.route.figures.finish if change.route.count else 0.0
+        total -= (
+            change.route.value - change.route.vehicle.weight * change.route.figures.finish
+            if change.route.count
+            else 0.0
+        )
         length, load, at = 0.0, 0.0, change.depot
         for p in range(change.count):
             piece = change.pieces[p]

@@ -100,7 +100,7 @@ def _try_neighbours(w: Work, place: Place, amount: float, stamp: int) -> bool:
         if w.scratch.offer.price < w.problem.absent:
             vehicle = w.scratch.offer.vehicle
             if (
-                2 * distance(w, place, other) * max(vehicle.rate, w.problem.weight * vehicle.slowness)
+                2 * distance(w, place, other) * max(vehicle.rate, vehicle.weight * vehicle.slowness)
                 >= w.scratch.offer.price
             ):
                 return True

@@ -70,7 +70,7 @@ def waiting_price(w: Work, route: Route, time: float) -> float:
     """The least that so much more time adds under makespan, where no wait can hide it."""
     if not w.problem.makespan or w.problem.windowed or len(w.problem.durations) or w.problem.profiled:
         return 0.0
-    return w.problem.weight * time + greater(time - greater(w.scratch.ceiling - route.figures.finish, 0.0), 0.0)
+    return route.vehicle.weight * time + greater(time - greater(w.scratch.ceiling - route.figures.finish, 0.0), 0.0)
 
 
 @inlined

@@ -13,7 +13,7 @@ def decide(judge: Acceptance) -> bool:
     bar = judge.current
     if judge.code == ANNEAL:
         temperature = judge.scale * judge.start * (judge.end / judge.start) ** judge.progress
-        bar -= temperature * math.log(1 - fraction(fold(judge.seed, 0)))
+        bar -= max(temperature, judge.coolest) * math.log(1 - fraction(fold(judge.seed, 0)))
     elif judge.code == RECORD:
         bar = max(bar, judge.best + abs(judge.best) * (judge.start + (judge.end - judge.start) * judge.progress))
     elif judge.code == LATE:

@@ -36,7 +36,7 @@ def score(w: Work) -> float:
         value += w.problem.absent * w.search.absences[w.plan.unserved[i]]
     return (
         value
-        + w.problem.weight * w.plan.totals.finish
+        + (w.plan.totals.cost if w.problem.makespan else 0.0)
         + breaches(w)
         + w.search.extra
         + w.problem.absent * w.search.vetoed

@@ -17,7 +17,8 @@ _DESPERATE = 1.3  # the rise of a pressure in a period while no plan is feasible
 _LOAD_RATE, _TIME_RATE, _RENT_RATE = 0.1, 0.2, 0.06  # and otherwise
 _RECALL = 1.05  # the rise of rents once lending is over
 _GENEROUS = 0.6  # until this progress, prizes may count for more than they are
-_ARC_RISE, _ARC_CYCLE = 1.1, 50  # the rise of the price of a missing arc in a period, and the periods until it falls
+_ARC = 30  # the price of a missing arc while no plan is feasible, in mean costs of a customer
+_ARC_HEAT = 0.22  # and the least temperature then, in those prices
 _FIRST_RENT = 0.2  # of a mean route's cost
 
 
@@ -46,13 +47,10 @@ def _set_prices(w: Work) -> None:
         unit * w.problem.customers / busy if busy > 0 and not w.problem.makespan else 1.0
     )
     w.prices.generosity = w.search.generosity * max(1 - w.search.judge.progress / _GENEROUS, 0.0)
-    # While no plan is feasible, a missing arc gets cheap again and again, so that the search can pass over one.
+    # While no plan is feasible, missing arcs are all that counts, and the search is hot enough to pass over one.
     stuck = w.problem.gapped and not w.search.best_feasible and w.plan.count > 0
-    w.prices.fault = (
-        min(unit * _ARC_RISE ** (w.search.iteration // PERIOD % _ARC_CYCLE), w.problem.absent / 4)
-        if stuck
-        else w.problem.absent / 4
-    )
+    w.prices.fault = min(_ARC * unit, w.problem.absent / 4) if stuck else w.problem.absent / 4
+    w.search.judge.coolest = _ARC_HEAT * w.prices.fault if stuck and w.plan.totals.faults else 0.0
     w.prices.excess = w.search.excess_pressure * unit
     w.prices.bar = _BAR * (
         w.search.best_objective - w.search.best.totals.surcharge

@@ -50,7 +50,7 @@ def _book(w: Work, route: Route, sign: float) -> None:
             vehicle.slowness if w.problem.makespan else vehicle.rate + vehicle.time_cost * vehicle.slowness
         ) * figures.length
         w.plan.totals = Totals(
-            totals.cost + sign * cost(vehicle, figures),
+            totals.cost + sign * (vehicle.weight * figures.finish if w.problem.makespan else cost(vehicle, figures)),
             totals.travel + sign * (moving + abs(route.own.cost) + route.late_cost),
             totals.finish + sign * figures.finish,
             totals.surcharge + sign * figures.surcharge,

@@ -58,7 +58,7 @@ class Terms(NamedTuple):
 class Totals(NamedTuple):
     """Sums over all routes."""
 
-    cost: float
+    cost: float  # under makespan, the weighted finishes
     travel: float  # the cost that moves can change; under makespan, the time spent moving
     finish: float
     surcharge: float
@@ -134,6 +134,7 @@ class Vehicle(Struct):
     spare: int
     rent: float  # the price of each vehicle beyond the count
     slowness: float
+    weight: float  # of its finish, beside the makespan: more for a quick vehicle, whose time gets more done
     family: Span[Vehicle]
     paces: Span[float]  # time per amount for each set of skills; negative if unable
     home: int  # -1 for any depot

@@ -132,6 +132,7 @@ class Acceptance(Struct):
     code: int
     start: float  # its temperature or threshold, at the two ends of the budget
     end: float
+    coolest: float  # the least temperature for now
     history: Span[float]
     iteration: int
     progress: float

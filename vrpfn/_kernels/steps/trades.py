@@ -40,7 +40,7 @@ def intake(w: Work, route: Route, vehicle: Vehicle) -> float:
 @inlined
 def slope(w: Work, vehicle: Vehicle) -> float:
     """What a unit of distance adds to the score."""
-    return vehicle.rate + w.problem.weight * vehicle.slowness
+    return vehicle.rate + vehicle.weight * vehicle.slowness
 
 
 @inlined
