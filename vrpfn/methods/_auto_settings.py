@@ -94,8 +94,13 @@ AMPLE = 2000  # steps for each customer, from which recombining routes pays for 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
-_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0}
-_WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early  # times the usual temperatures; the first that applies
+_HEAT = {
+    "makespan": 4.0,
+    "split_service": 0.5,
+    "windows": 3.0,
+    "reloads": 3.0,
+}  # times the temperatures; the first wins
+_WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
 _LONG_HEAT = 3.0  # times the temperatures for a makespan, on such routes
