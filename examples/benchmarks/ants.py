@@ -18,7 +18,8 @@ from vrpfn import Key, evaluate, read
 from vrpfn.ants import build_colony, initial_pheromone
 from vrpfn.io import case, read_solution
 from vrpfn.methods import acs, minmax_ants
-from vrpfn.search import iterations
+from vrpfn.moves import optimise_routes, shift, swap
+from vrpfn.search import chain, descend, iterations, tabu
 
 SEEDS = range(1, 11)
 MINMAX = {
@@ -28,7 +29,11 @@ MINMAX = {
     "elite=1": {"elite": 1, "covering": False},
     "least_trail=0.01, most_trail=1": {"least_trail": 0.01, "most_trail": 1, "covering": False},
 }
-IMPROVEMENTS = {"insert and swap": None}
+IMPROVEMENTS = {
+    "insert and swap": None,
+    "Lin-Kernighan": descend(shift(1), swap(1, 1), optimise_routes()),
+    "tabu search": chain(descend(shift(1), swap(1, 1)), tabu(shift(1), swap(1, 1), stop=iterations(50))),
+}
 
 
 def minmax(options):
@@ -47,11 +52,11 @@ def minmax(options):
 
 def colony_system(options):
     cases = load(options.data, "open-taillard")[: 1 if options.quick else None]
-    print(f"{'gap in per cent':<32}{''.join(f'{each.name[-8:]:>9}' for each in cases)}{'mean':>9}")
+    print(f"{'gap in per cent':<32}{''.join(f'{each.name:>12}' for each in cases)}{'mean':>12}")
     for name, improve in rows(IMPROVEMENTS, options):
         gaps = np.array([[each.gap(last_cost(seed, each.instance, improve)) for each in cases] for seed in SEEDS])
         for label, values in {f"{name}, mean": gaps.mean(0), "  best of ten": gaps.min(0)}.items():
-            print(f"{label:<32}{''.join(f'{gap:>9.2f}' for gap in (*values, values.mean()))}", flush=True)
+            print(f"{label:<32}{''.join(f'{gap:>12.2f}' for gap in (*values, values.mean()))}", flush=True)
 
 
 def last_cost(seed, instance, improve):

@@ -8,6 +8,7 @@ import pytest
 from attrs import evolve
 
 from vrpfn import InputError, Instance, Key, UnsupportedRuleError, VehicleType, evaluate, read, solve
+from vrpfn.ants import build_colony, initial_pheromone
 from vrpfn.generate import RULES, open_fleet, planted
 from vrpfn.methods import acs
 from vrpfn.search import iterations
@@ -44,6 +45,13 @@ def test_a_run_does_not_retrace(caplog):
         assert caplog.records
 
 
+def test_the_first_trail_level_comes_from_the_best_greedy_ant():
+    (first,) = acs(Key(1), SMALL, stop=iterations(0))
+    greedy = build_colony(Key(1).fold(0), SMALL, initial_pheromone(SMALL), q0=1)
+    assert greedy.costs[0] > first.objective
+    assert first.trails.level == pytest.approx(1 / (14 * first.objective))
+
+
 def test_the_best_plan_has_the_strongest_trail():
     state = last(acs(Key(5), SMALL, stop=iterations(5)))
     route = max(state.best.routes, key=lambda route: len(route.customers))
@@ -74,6 +82,8 @@ def test_it_refuses_the_makespan_and_a_demand_that_must_be_shared():
     vans = [VehicleType("van", capacity=1)]
     with pytest.raises(UnsupportedRuleError, match="split_service"):
         acs(Key(1), Instance.from_arrays([(0, 0), (1, 1)], demands=[2], vehicle_types=vans, split_service=True))
+    with pytest.raises(InputError, match="at most 2,000 customers"):
+        acs(Key(1), Instance.from_arrays([(0, 0)] * 2002))
     with pytest.raises(InputError, match="reinforce"):
         acs(Key(1), SMALL, reinforce="worst")
 

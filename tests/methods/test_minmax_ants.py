@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-from vrpfn import InputError, Key, Solution, UnsupportedRuleError, evaluate
+from vrpfn import InputError, Instance, Key, Solution, UnsupportedRuleError, ants, evaluate
 from vrpfn.generate import RULES, planted
 from vrpfn.io import case
 from vrpfn.methods import minmax_ants
@@ -61,6 +61,15 @@ def test_the_extensions_add_trail_on_the_best_plan_and_bound_it():
         assert state.trails.edges[route.vehicle_type, 0, route.customers[0] + 1] == 4
 
 
+def test_after_the_warm_up_assignments_can_alternate(monkeypatch):
+    ways = []
+    for name in ("assign_at_random", "assign_by_trail"):
+        assign = getattr(ants, name)
+        monkeypatch.setattr(ants, name, lambda *given, f=assign, **more: ways.append(f.__name__) or f(*given, **more))
+    run(8, covering=False, warm_up=2, alternate=3)
+    assert [way == "assign_at_random" for way in ways] == [True, True, False, False, True, False, False, True]
+
+
 def test_a_run_does_not_retrace(caplog):
     states = minmax_ants(Key(3), E031, stop=iterations(20), warm_up=5, covering=False)
     list(islice(states, 1))
@@ -89,6 +98,8 @@ def test_a_fleet_that_cannot_cover_the_regions_gets_no_feasible_plan():
 def test_it_refuses_the_cost_objective_and_bad_parameters():
     with pytest.raises(UnsupportedRuleError, match=r"cost.*auto"):
         minmax_ants(Key(1), evolve(E031, objective="cost"))
-    for name, value in {"warm_up": -1, "covering": "no", "gamma": -1, "edge_evaporation": 2}.items():
+    with pytest.raises(InputError, match="at most 1,000 customers"):
+        minmax_ants(Key(1), Instance.from_arrays([(0, 0)] * 1002, objective="makespan"))
+    for name, value in {"warm_up": -1, "covering": "no", "gamma": -1, "reading": "sum", "edge_evaporation": 2}.items():
         with pytest.raises(InputError, match=name.partition("_")[0]):
             run(1, **{name: value})
