@@ -40,7 +40,7 @@ def test_a_run_does_not_retrace(caplog):
     with jax.log_compiles():
         assert last(states).iteration == 20
         last(acs(Key(4), open_fleet(Key(2), 11), stop=iterations(3), alpha=2, q0=0.5, ants=7))
-        assert not caplog.records
+        assert not [record for record in caplog.records if record.name.startswith("jax")]
         jax.jit(lambda x: x + 1)(1)
         assert caplog.records
 

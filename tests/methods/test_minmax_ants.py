@@ -75,7 +75,7 @@ def test_a_run_does_not_retrace(caplog):
     list(islice(states, 1))
     with jax.log_compiles():
         assert len(list(states)) == 19
-    assert not caplog.records
+    assert not [record for record in caplog.records if record.name.startswith("jax")]
 
 
 def test_a_time_budget_keeps_a_quarter_for_the_covering():
