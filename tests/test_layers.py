@@ -1,6 +1,7 @@
 """Imports point down the layers, and the heavy libraries load only when they are used."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ SOURCE = ROOT / "vrpfn"
 LAYERS = [
     "_lazy",
     "model",
+    "jax",
     "evaluation",
     "_kernels rules",
     "moves split accept ants bounds generate",
@@ -28,6 +30,9 @@ LAYERS = [
     "__main__",
 ]
 HEIGHT = {package: height for height, layer in enumerate(LAYERS) for package in layer.split()}
+OFFERED_FROM_ABOVE = {
+    "bounds": {("__init__.py", "methods")}
+}  # `certified_bound` may run `auto`, and loads on first use
 
 
 def files_of(package):
@@ -55,6 +60,12 @@ def test_every_package_has_a_layer():
     assert found - {"__init__", "conftest"} == set(HEIGHT)
 
 
+def test_the_manual_shows_these_layers():
+    section = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n## ")[1]
+    rows = [" ".join(re.findall(r"\w+", cell)) for cell in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)]
+    assert rows[::-1] == LAYERS[1:-1]
+
+
 @pytest.mark.parametrize("package", HEIGHT)
 def test_a_package_imports_only_from_below(package):
     upward = {
@@ -63,7 +74,7 @@ def test_a_package_imports_only_from_below(package):
         for used in packages_used_by(path)
         if used != package and HEIGHT[used] >= HEIGHT[package]
     }
-    assert upward == set()
+    assert upward == OFFERED_FROM_ABOVE.get(package, set())
 
 
 @pytest.mark.parametrize(("library", "home"), [("numba", "_kernels"), ("highspy", "mip"), ("hypothesis", "testing")])
