@@ -160,7 +160,11 @@ def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
         return [(runs, share * (1 - s.recombine)), (recombining(), share * s.recombine)] if pool else [(runs, share)]
 
     rescue: list[tuple[Step, float]] = [(serve_everyone(repair), s.rescue)] if s.rescue else []
-    prelude: list[tuple[Step, float]] = [(first, 0.0), *rescue, *([(shed_vehicles(repair), s.shed)] if s.shed else [])]
+    prelude: list[tuple[Step, float]] = [
+        (first, 0.0),
+        *rescue,
+        *([(shed_vehicles(_ruin_and_recreate(attrs.evolve(s, removed=s.shed_removed))), s.shed)] if s.shed else []),
+    ]
     if s.rounds:
         shares = [share / sum(_ROUNDS) for share in _ROUNDS]
         fresh = round_of(stages(first, run(s.hot, s.round_cold * s.cold)), count, shares[0])

@@ -75,6 +75,7 @@ class AutoSettings:
         0.3, 0.0, 1.0
     )  # the share of the budget that `serve_everyone` may use while there is no plan
     shed: float = _number(0.0, 0.0, 1.0)  # and that of `shed_vehicles`
+    shed_removed: float = _number(6.0, 1.0)  # customers in each of its steps
     runs: int = _number(1, 1)  # for each job
     rounds: bool = fields.field(fields.flag, default=False)  # whether two rounds of half as many runs follow
     pool: int = _number(0, 0)  # routes that the runs of a round keep between them, to recombine; 0 for none
@@ -94,12 +95,8 @@ AMPLE = 2000  # steps for each customer, from which recombining routes pays for 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
-_HEAT = {
-    "makespan": 4.0,
-    "split_service": 0.5,
-    "windows": 3.0,
-    "reloads": 3.0,
-}  # times the temperatures; the first wins
+# Times the usual temperatures; the first that applies wins.
+_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0, "missing_arcs": 2.0}
 _WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
@@ -109,7 +106,8 @@ _FOCUS = 200
 _HUGE = 30_000  # customers, beyond which a bound and savings take too long
 _DOMINANT = 10  # times a round trip, from which a vehicle's fixed cost is worth a search of its own
 _TINY = 2  # mean demands; routes of vehicles that hold fewer seldom merge by themselves
-_SHED = 0.25
+_SPARSE = 0.2  # the share of arcs under which a feasible plan is a puzzle, and needs one long run
+_SHED = 1.0
 _FEW_ROUTES = 30  # steps for each customer, for each customer of a depot, from which short runs pay
 _LONG_RUN, _SHORT_RUN, _SHORTEST_RUN = 5000, 1000, 400  # steps for each customer
 _MOST_LONG_RUNS, _MOST_SHORT_RUNS = 8, 64
@@ -173,6 +171,17 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         heat = _HEAT["reloads"]
         changes |= {"far": 0.3, "relax": 0.4, "exchange_types": 2, "exchange_tails": 10, "rehome": 0, "invest": 0}
         settings = attrs.evolve(settings, cold=settings.cold * _WARM_END)
+    if "missing_arcs" in rules:  # an insertion that keeps the rules needs two arcs, and seldom finds them
+        changes |= {"exchange_strings": 60, "rescue": 0}
+    if _is_sparse(instance):
+        changes |= {
+            "removed": 5,
+            "exchange_tails": 100,
+            "cross_exchange": 0,
+            "swap_star": 0,
+            "exchange_strings": 0,
+            "resplit": 0,
+        }
     if "prizes" in rules:
         changes |= {"add_optional": 10, "generosity": 0.5}
     if rules & {"windows", "shipments"} and _fixed_costs_dominate(instance):
@@ -186,6 +195,10 @@ def _fixed_costs_dominate(instance: Instance) -> bool:
     if instance.objective == "makespan" or not trips:
         return False
     return all(kind.fixed_cost > _DOMINANT * kind.distance_cost * np.mean(trips) for kind in instance.vehicle_types)
+
+
+def _is_sparse(instance: Instance) -> bool:
+    return any(np.isfinite(matrix).mean() < _SPARSE for matrix in instance._matrices.values())
 
 
 def _route_length(instance: Instance) -> float:
@@ -228,12 +241,12 @@ def _for_effort(instance: Instance, settings: AutoSettings, effort: float) -> Au
     """Long runs or, where `effort` (steps for each customer) is large for the size, three rounds of short runs."""
     pools = effort >= AMPLE and not instance.rules & {"makespan", "split_service"} and settings.first_plan != "sweep"
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
-    if pools and effort >= _FEW_ROUTES * len(instance.customers) / len(instance.depots):
+    if pools and not _is_sparse(instance) and effort >= _FEW_ROUTES * len(instance.customers) / len(instance.depots):
         runs = int(min(max(effort / _SHORT_RUN, min(effort / _SHORTEST_RUN, _MOST_LONG_RUNS)), _MOST_SHORT_RUNS))
         return attrs.evolve(settings, rounds=True, runs=runs, pool=24_000, recombine=0.21, first_plan="insertion")
     return attrs.evolve(
         settings,
-        runs=int(max(min(effort / _LONG_RUN, _MOST_LONG_RUNS), 1)),
+        runs=1 if _is_sparse(instance) else int(max(min(effort / _LONG_RUN, _MOST_LONG_RUNS), 1)),
         pool=8000 * pools,
         hot=max(settings.hot * min(effort / _MELT, 1), settings.cold / 2),
         cold=settings.cold * min(max(effort / _FREEZE, 0.2), 1),

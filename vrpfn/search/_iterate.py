@@ -116,7 +116,9 @@ def shed_vehicles(step: Step, *, stop: StopLike | None = None) -> Search:
     1
     """
     (step,) = check_steps((step,), "shed_vehicles")
-    return _Iteration(step, anneal(), name=written(shed_vehicles, step), insisting=True, shedding=True, stop=stop)
+    return _Iteration(
+        step, anneal(start=1, end=0.5), name=written(shed_vehicles, step), insisting=True, shedding=True, stop=stop
+    )
 
 
 @attrs.frozen(repr=False)

@@ -69,7 +69,8 @@ class Driver:
         w.prices.relaxed, w.search.aim, w.search.dwell = relax is not None, relax or 0.0, focus
         w.search.generosity = generosity
         places = len(instance.depots) + len(instance.customers) + 1
-        w.search.absences, w.search.shedding = span(self._memory.numbers(places * insisting, float)), shedding
+        space.count_absences(np.zeros(places * insisting))
+        w.search.shedding = shedding
         w.search.tabu = span(self._memory.numbers(places, np.int64))
         w.search.asks, w.search.extra, w.search.vetoed = bool(penalty or require), 0.0, False
         if w.search.asks:

@@ -38,7 +38,7 @@ def perform(w: Work, task: int) -> int:
     elif task == STANDING:
         reprice(w)
         w.scratch.reals[0], w.scratch.reals[1], w.scratch.reals[2] = (
-            breaches(w),
+            breaches(w) + w.problem.absent * w.plan.unserved_count,
             objective(w),
             w.plan.totals.finish if w.problem.makespan else 0.0,
         )

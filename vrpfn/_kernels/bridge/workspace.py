@@ -29,6 +29,7 @@ class Conditions(NamedTuple):
     instance: Instance
     prices: bytes
     rents: Any
+    absences: Any
     began_from: Solution | None  # where customers are optional
 
 
@@ -67,18 +68,23 @@ class Workspace:
         prices, absent = self.w.prices, self.w.problem.absent
         ctypes.memset(address(prices), 0, ctypes.sizeof(prices))
         prices.fault, prices.most_routes, self.w.scratch.lending = 2 * absent, _NO_LIMIT, False
+        self.count_absences(np.zeros(0))
         prices.load = prices.time = prices.excess = 2e6 * absent
+
+    def count_absences(self, absences: Any) -> None:
+        self.absences, self.w.search.absences = absences, span(absences) if len(absences) else (0, 0)
 
     def conditions(self, instance: Instance) -> Conditions | None:
         prices, optional = self.w.prices, self.w.problem.optional
-        if not (prices.relaxed or prices.centre or optional or prices.most_routes < _NO_LIMIT or instance.own_rules):
+        if not (prices.relaxed or prices.centre or optional or len(self.absences) or instance.own_rules):
             return None
         began_from = self.solution(codes.EXPORT_CURRENT) if optional else None
-        return Conditions(instance, bytes(prices), self._rents.copy(), began_from)
+        return Conditions(instance, bytes(prices), self._rents.copy(), self.absences.copy(), began_from)
 
     def adopt(self, conditions: Conditions) -> None:
         ctypes.memmove(address(self.w.prices), conditions.prices, len(conditions.prices))
         self._rents[:] = conditions.rents
+        self.count_absences(conditions.absences)
         if conditions.began_from is not None:
             self.load(conditions.instance, conditions.began_from)
             self.call(codes.KEEP)

@@ -20,8 +20,23 @@ _FRESH, _STEPPING, _SCORING, _JUDGED = range(4)
 _BEST, _BETTER, _ACCEPTED, _REJECTED = range(4)
 _LEAST_REWARD = 1e-3  # so that no weight dies out
 _ABSENCE = 0.01  # of the price of an unserved customer, added for each iteration that it has been so
+_SHED_ABSENT = 5  # that price while shedding, in mean costs of travel: so low that routes stay short, and leave room
 _SHED_AMONG = 8  # random routes, of which the lightest is given up
 _LAST = 0.6  # the weight of the last finish, against that of all finishes past the bar
+
+
+@kernel
+def _absent(w: Work) -> float:
+    """The price of the unserved."""
+    count, price, given_up = w.plan.unserved_count, w.problem.absent, 0
+    if not (count and len(w.search.absences)):
+        return price * count
+    weight = 0.0
+    for i in range(count):
+        weight += 1 + w.search.absences[w.plan.unserved[i]]
+    if w.search.shedding and w.prices.most_routes <= len(w.plan.routes):
+        price, given_up = _SHED_ABSENT * w.search.judge.scale, w.prices.most_routes - w.plan.count
+    return price * weight + w.problem.absent * given_up
 
 
 @kernel
@@ -32,12 +47,10 @@ def score(w: Work) -> float:
         value = _LAST * value + (1 - _LAST) * w.prices.bar
         for r in range(w.plan.count):
             value += (1 - _LAST) * max(w.plan.routes[r].figures.finish - w.prices.bar, 0.0)
-    for i in range(w.plan.unserved_count if len(w.search.absences) else 0):
-        value += w.problem.absent * w.search.absences[w.plan.unserved[i]]
     return (
         value
         + (w.plan.totals.cost if w.problem.makespan else 0.0)
-        + breaches(w)
+        + (_absent(w) + breaches(w))
         + w.search.extra
         + w.problem.absent * w.search.vetoed
     )
@@ -145,7 +158,7 @@ def _credit(w: Work, outcome: int) -> None:
 @kernel
 def _insist(w: Work) -> None:
     """Make those who are still unserved dearer to leave out. With none, a shedding search gives up a route."""
-    if w.search.shedding and w.plan.count > 1 and not breaches(w):
+    if w.search.shedding and w.plan.count > 1 and not _harm(w):
         w.scratch.seed = fold(w.search.key, w.search.iteration)
         empty_route(w, light_route(w, _SHED_AMONG))
         tidy(w)

@@ -18,7 +18,8 @@ _LOAD_RATE, _TIME_RATE, _RENT_RATE = 0.1, 0.2, 0.06  # and otherwise
 _RECALL = 1.05  # the rise of rents once lending is over
 _GENEROUS = 0.6  # until this progress, prizes may count for more than they are
 _ARC = 30  # the price of a missing arc while no plan is feasible, in mean costs of a customer
-_ARC_HEAT = 0.22  # and the least temperature then, in those prices
+_ARC_HOT, _ARC_COLD = 0.5, 0.12  # the least temperature then, in those prices: it falls, and begins again
+_ARC_CYCLE = 60  # after so many periods
 _FIRST_RENT = 0.2  # of a mean route's cost
 
 
@@ -50,7 +51,8 @@ def _set_prices(w: Work) -> None:
     # While no plan is feasible, missing arcs are all that counts, and the search is hot enough to pass over one.
     stuck = w.problem.gapped and not w.search.best_feasible and w.plan.count > 0
     w.prices.fault = min(_ARC * unit, w.problem.absent / 4) if stuck else w.problem.absent / 4
-    w.search.judge.coolest = _ARC_HEAT * w.prices.fault if stuck and w.plan.totals.faults else 0.0
+    heat = _ARC_HOT * (_ARC_COLD / _ARC_HOT) ** (w.search.iteration // PERIOD % _ARC_CYCLE / _ARC_CYCLE)
+    w.search.judge.coolest = heat * w.prices.fault if stuck else 0.0
     w.prices.excess = w.search.excess_pressure * unit
     w.prices.bar = _BAR * (
         w.search.best_objective - w.search.best.totals.surcharge

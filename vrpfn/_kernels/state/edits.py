@@ -363,9 +363,9 @@ def objective(w: Work) -> float:
 
 @kernel
 def breaches(w: Work) -> float:
-    """The price of all that the plan breaks: zero if it is feasible."""
+    """The price of all that the plan breaks, but for leaving customers unserved."""
     totals = w.plan.totals
-    price = w.problem.absent * w.plan.unserved_count + w.prices.fault * w.plan.doubled
+    price = w.prices.fault * w.plan.doubled
     for k in range(len(w.problem.vehicles) if w.plan.surplus else 0):
         price += max(-w.problem.vehicles[k].spare, 0) * (
             w.problem.vehicles[k].rent if w.prices.relaxed else w.prices.fault

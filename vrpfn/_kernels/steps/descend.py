@@ -100,7 +100,7 @@ def _standing(w: Work) -> Effect:
     """A measure that follows from the routes alone, and so cannot fall all the way round a cycle of plans."""
     reprice(w)
     value = objective(w)
-    return Effect(value + (breaches(w) - w.problem.absent * w.plan.unserved_count), value, w.plan.totals.finish)
+    return Effect(value + breaches(w), value, w.plan.totals.finish)
 
 
 @step(slow=True)

@@ -14,6 +14,7 @@ from vrpfn._kernels.steps.fleet import refit_all, rehome_route
 
 # The weights of the orders of insertion: random, by demand, far first, near first; and under windows three more.
 _RANDOM, _LARGEST, _FARTHEST, _NEAREST, _NARROWEST, _EARLIEST, _LATEST = 4, 8, 10, 11, 12, 13, 14
+_HARDEST_FIRST = 0.5  # the chance of the order by absences, where a search counts them
 _JITTER = 1e-4  # of a rank, which breaks ties at random
 _LIKE_A_ROUTE = 0.5  # the chance that an investment copies the size of a present route
 _DOUBT = 0.1  # the share of a search's insertions that look for a gain under the user's rules even far away
@@ -48,6 +49,7 @@ def gather(w: Work) -> int:
 def shuffle(w: Work, count: int) -> None:
     """Sort them at random, or by demand, distance from a depot or window, with random ties."""
     rule = uniform(w) * (_LATEST if w.problem.windowed else _NEAREST)
+    hardest_first = len(w.search.absences) > 0 and uniform(w) < _HARDEST_FIRST
     for i in range(count):
         place = w.problem.places[w.scratch.order[i]]
         if rule < _RANDOM:
@@ -59,6 +61,7 @@ def shuffle(w: Work, count: int) -> None:
         else:
             closes = min(place.closes, 1e18)
             rank = closes - place.opens if rule < _NARROWEST else place.opens if rule < _EARLIEST else -closes
+        rank = -w.search.absences[place.index] if hardest_first else rank
         place.rank = rank * (1 + _JITTER * lot_of(w, place)) + 1e-12 * lot_of(w, place)
     sort_by_rank(w, count)
 
