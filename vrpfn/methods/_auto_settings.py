@@ -100,7 +100,8 @@ _HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0, 
 _WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
-_LONG_HEAT = 3.0  # times the temperatures for a makespan, on such routes
+_LONGISH_ROUTE = 30  # and from which the trades cost more than they bring, in a large plan
+_LONG_HEAT = 3.0  # times the temperatures, on such routes
 _CACHED = 1500  # customers; a larger plan outgrows the processor's cache
 _FOCUS = 200
 _HUGE = 30_000  # customers, beyond which a bound and savings take too long
@@ -223,6 +224,11 @@ def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
             )
         alone: dict[str, Any] = dict.fromkeys(("cross_exchange", "swap_star", "exchange_tails", "resplit"), 0)
         return attrs.evolve(settings, first_plan="sweep", optimise_routes=1, kicks=1, hot=settings.cold, **alone)
+    if length >= _LONGISH_ROUTE and len(instance.customers) > _CACHED and settings.swap_star:
+        # The trades walk both routes; and the depot's legs, which are few, add little to the temperatures' unit.
+        settings = attrs.evolve(
+            settings, swap_star=10, cross_exchange=30, hot=_LONG_HEAT * settings.hot, cold=1.5 * settings.cold
+        )
     simple = {
         "capacity",
         "mixed_fleet",

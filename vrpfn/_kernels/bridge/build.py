@@ -37,9 +37,7 @@ _TIMED = {
     "soft_deadlines",
     "breaks",
 }
-_FINISHES = float(
-    __import__("os").environ.get("FW", 0.35)
-)  # the weight of the routes' mean finish, beside the makespan
+_FINISHES = 0.35  # the weight of the routes' mean finish, beside the makespan
 _SHORTLIST = 256
 
 

@@ -39,6 +39,7 @@ _USUAL = [
     "exchange.random_move",
     "shapes.exchange_tails",
     "shapes.exchange_types",
+    "strings.exchange_strings",
 ]
 
 
