@@ -29,7 +29,7 @@ INSERTIONS = [moves.reinsert(), moves.insert_cheapest(), moves.insert_regret(), 
 INSERTIONS += [moves.insert_regret(k=3, noise=0.1)]
 POLISHES = [moves.refit(), moves.resplit(), moves.sequence_exactly(), moves.rebalance(), descend(*NEIGHBOURHOODS)]
 POLISHES += [moves.optimise_routes(kicks=1)]
-TRADES = [moves.cross_exchange(), moves.swap_star()]
+TRADES = [moves.cross_exchange(), moves.exchange_strings(), moves.swap_star()]
 ORDERS = [moves.add_optional(count=2), moves.place_reloads(), moves.remove_vehicle()]
 WORKING_DAYS = {"among": ALL_RULES, "without": ["own_rules"]}
 

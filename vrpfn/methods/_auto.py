@@ -12,6 +12,7 @@ from vrpfn import moves
 from vrpfn.accept import anneal
 from vrpfn.construct import savings_tour, sweep_plan
 from vrpfn.methods._auto_settings import AMPLE, AutoSettings, auto_settings, default_budget
+from vrpfn.mip import enumerate_routes, recombine
 from vrpfn.mip._amounts import fitted_amounts
 from vrpfn.model import InputError, Instance, Key, Solution
 from vrpfn.model._fields import LARGEST
@@ -44,6 +45,7 @@ _SCOPE = Scope(
     largest=100_000,
 )
 _ROUNDS = 19, 13, 11  # their shares of the budget
+_MOST_LISTED, _TURNS = 20_000, 20  # routes for a first plan by enumeration, and turns of the search among them
 _LEAST_POOL = 500  # routes for each run
 
 
@@ -186,7 +188,19 @@ def _by_sweep(key: Key, instance: Instance, solution: Solution) -> Solution:
     return moves.reinsert()(key, instance, solution if solution.routes else sweep_plan(key, instance))
 
 
-_FIRST_PLANS: dict[str, Step] = {"sweep": _by_sweep, "insertion": moves.reinsert(bold=1), "savings": _by_savings}
+def _by_enumeration(key: Key, instance: Instance, solution: Solution) -> Solution:
+    """Where arcs are so few that all routes can be listed, a partition of them finds what insertion cannot."""
+    pool = None if solution.routes else enumerate_routes(instance, most=_MOST_LISTED)
+    found = recombine(instance, pool, columns=0, nodes=_TURNS) if pool else None
+    return moves.reinsert()(key, instance, found or solution)
+
+
+_FIRST_PLANS: dict[str, Step] = {
+    "enumeration": _by_enumeration,
+    "sweep": _by_sweep,
+    "insertion": moves.reinsert(bold=1),
+    "savings": _by_savings,
+}
 
 
 def _level_amounts(key: Key, instance: Instance, solution: Solution) -> Solution:

@@ -9,6 +9,7 @@ import numpy as np
 from vrpfn.bounds import has_bound, lower_bound
 from vrpfn.model import Instance
 from vrpfn.model import _fields as fields
+from vrpfn.rules import CLASSIC
 from vrpfn.search import Stop, StopLike, seconds
 
 
@@ -70,7 +71,7 @@ class AutoSettings:
     focus: int = _number(0, 0)  # iterations for which steps stay near one customer
 
     # The course of the search.
-    first_plan: str = fields.field(fields.one_of("insertion", "savings", "sweep"), default="insertion")
+    first_plan: str = fields.field(fields.one_of("insertion", "savings", "sweep", "enumeration"), default="insertion")
     rescue: float = _number(
         0.3, 0.0, 1.0
     )  # the share of the budget that `serve_everyone` may use while there is no plan
@@ -102,9 +103,11 @@ _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
 _LONGISH_ROUTE = 30  # and from which the trades cost more than they bring, in a large plan
 _LONG_HEAT = 3.0  # times the temperatures, on such routes
+_LARGE_HOT, _LARGE_COLD = 4.0, 0.03  # the temperatures for such a large plan
 _CACHED = 1500  # customers; a larger plan outgrows the processor's cache
 _FOCUS = 200
 _HUGE = 30_000  # customers, beyond which a bound and savings take too long
+_SAVINGS = 30  # unless the budget has so many steps for each customer
 _DOMINANT = 10  # times a round trip, from which a vehicle's fixed cost is worth a search of its own
 _TINY = 2  # mean demands; routes of vehicles that hold fewer seldom merge by themselves
 _SPARSE = 0.2  # the share of arcs under which a feasible plan is a puzzle, and needs one long run
@@ -132,7 +135,7 @@ def auto_settings(instance: Instance, *, stop: StopLike | None = None, jobs: int
     settings = AutoSettings(jobs=jobs, patience=20 * size, focus=_FOCUS * (size > _CACHED))
     if has_bound(instance) and size <= _HUGE:
         settings = attrs.evolve(settings, goal=min(lower_bound(instance), fields.LARGEST))
-    settings = _for_length(instance, _for_rules(instance, settings))
+    settings = _for_length(instance, _for_rules(instance, settings), steps)
     return _for_effort(instance, settings, AMPLE if steps == math.inf else steps / size)
 
 
@@ -183,6 +186,8 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
             "exchange_strings": 0,
             "resplit": 0,
         }
+        if rules <= CLASSIC - {"split_service"}:
+            changes |= {"first_plan": "enumeration"}
     if "prizes" in rules:
         changes |= {"add_optional": 10, "generosity": 0.5}
     if rules & {"windows", "shipments"} and _fixed_costs_dominate(instance):
@@ -209,7 +214,7 @@ def _route_length(instance: Instance) -> float:
     return len(instance.customers) / max(vehicles if instance.objective == "makespan" else loads, 1)
 
 
-def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
+def _for_length(instance: Instance, settings: AutoSettings, steps: float) -> AutoSettings:
     rules, length = instance.rules, _route_length(instance)
     if rules <= {"makespan", "limited_fleet", "open_routes"} and length >= _LONG_ROUTE:
         if length < len(instance.customers):
@@ -226,9 +231,7 @@ def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
         return attrs.evolve(settings, first_plan="sweep", optimise_routes=1, kicks=1, hot=settings.cold, **alone)
     if length >= _LONGISH_ROUTE and len(instance.customers) > _CACHED and settings.swap_star:
         # The trades walk both routes; and the depot's legs, which are few, add little to the temperatures' unit.
-        settings = attrs.evolve(
-            settings, swap_star=10, cross_exchange=30, hot=_LONG_HEAT * settings.hot, cold=1.5 * settings.cold
-        )
+        settings = attrs.evolve(settings, swap_star=10, cross_exchange=30, hot=_LARGE_HOT, cold=_LARGE_COLD)
     simple = {
         "capacity",
         "mixed_fleet",
@@ -238,7 +241,11 @@ def _for_length(instance: Instance, settings: AutoSettings) -> AutoSettings:
         "open_routes",
         "max_duration",
     }
-    if rules <= simple | {"split_service", "regions"} and length < 4 * _LONG_ROUTE and len(instance.customers) <= _HUGE:
+    if (
+        rules <= simple | {"split_service", "regions"}
+        and length < 4 * _LONG_ROUTE
+        and (len(instance.customers) <= _HUGE or steps >= _SAVINGS * len(instance.customers))
+    ):
         return attrs.evolve(settings, first_plan="savings")
     return settings
 
