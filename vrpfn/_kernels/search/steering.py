@@ -12,6 +12,7 @@ _STEEPNESS = 0.3  # for each mean demand of overload, so that a low price does n
 _NIMBLE = 100  # customers; a larger plan needs longer to answer to a price, which must therefore move more slowly
 _STEERINGS = 150  # but in a whole run, prices can move as far as this many changes at full pace would take them
 _BAR = 0.988  # of the best makespan: every route that ends later pays, not only the last
+_IDLE_BAR = 0.85  # the same while a vehicle is idle, so that it pays to halve one of several longest routes
 _LOWEST, _HIGHEST = 0.05, 1e7  # pressure
 _DESPERATE = 1.3  # the rise of a pressure in a period while no plan is feasible
 _LOAD_RATE, _TIME_RATE, _RENT_RATE = 0.1, 0.2, 0.06  # and otherwise
@@ -30,6 +31,15 @@ def may_lend(w: Work) -> bool:
     Under makespan a further vehicle is worth so much that the search would learn nothing from having it.
     """
     return not w.problem.makespan and w.prices.relaxed and w.search.best_feasible and w.search.judge.progress < _LENDING
+
+
+@kernel
+def _may_open(w: Work) -> bool:
+    """Whether a vehicle is idle, early in the search."""
+    for k in range(len(w.problem.vehicles)):
+        if w.problem.vehicles[k].spare > 0:
+            return w.search.judge.progress < _LENDING
+    return False
 
 
 @kernel
@@ -54,7 +64,7 @@ def _set_prices(w: Work) -> None:
     heat = _ARC_HOT * (_ARC_COLD / _ARC_HOT) ** (w.search.iteration // PERIOD % _ARC_CYCLE / _ARC_CYCLE)
     w.search.judge.coolest = heat * w.prices.fault if stuck else 0.0
     w.prices.excess = w.search.excess_pressure * unit
-    w.prices.bar = _BAR * (
+    w.prices.bar = (_IDLE_BAR if w.problem.makespan and _may_open(w) else _BAR) * (
         w.search.best_objective - w.search.best.totals.surcharge
         if w.search.best_feasible
         else objective(w) - w.plan.totals.surcharge
