@@ -10,7 +10,7 @@ RUIN = chain(moves.remove_strings(), moves.reinsert())
 STEP = choose(RUIN, moves.cross_exchange(), moves.swap_star(), moves.resplit())
 SEARCH = chain(
     moves.reinsert(),
-    iterate(STEP, accept=anneal(), relax=0.3, stop=iterations(300)),
+    iterate(STEP, accept=anneal(), relax=0.3, stop=iterations(1000)),
     descend(moves.shift(), moves.swap(1, 1), moves.two_opt(), moves.exchange_tails()),
 )
 

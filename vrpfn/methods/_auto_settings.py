@@ -72,9 +72,7 @@ class AutoSettings:
 
     # The course of the search.
     first_plan: str = fields.field(fields.one_of("insertion", "savings", "sweep", "enumeration"), default="insertion")
-    rescue: float = _number(
-        0.3, 0.0, 1.0
-    )  # the share of the budget that `serve_everyone` may use while there is no plan
+    rescue: float = _number(0.3, 0.0, 1.0)  # the budget of `serve_everyone` while there is no plan, beside the runs' 1
     shed: float = _number(0.0, 0.0, 1.0)  # and that of `shed_vehicles`
     shed_removed: float = _number(6.0, 1.0)  # customers in each of its steps
     runs: int = _number(1, 1)  # for each job
@@ -111,7 +109,7 @@ _SAVINGS = 30  # unless the budget has so many steps for each customer
 _DOMINANT = 10  # times a round trip, from which a vehicle's fixed cost is worth a search of its own
 _TINY = 2  # mean demands; routes of vehicles that hold fewer seldom merge by themselves
 _SPARSE = 0.2  # the share of arcs under which a feasible plan is a puzzle, and needs one long run
-_SHED = 1.0
+_SHED = 1.0  # as long as the runs, since a vehicle then outweighs any distance
 _FEW_ROUTES = 30  # steps for each customer, for each customer of a depot, from which short runs pay
 _LONG_RUN, _SHORT_RUN, _SHORTEST_RUN = 5000, 1000, 400  # steps for each customer
 _MOST_LONG_RUNS, _MOST_SHORT_RUNS = 8, 64
@@ -153,8 +151,10 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         heat = _SCARCE_HEAT
     if "windows" in rules:
         changes |= {"exchange_strings": 100, "exchange_tails": 60}
-        if len(set(map(tuple, instance.capacities))) == 1:
+        if len(set(map(tuple, instance.capacities))) == 1 or not any(k.fixed_cost for k in instance.vehicle_types):
             changes |= {"invest": 0, "open_route": 0, "refit": 0}
+        if rules <= CLASSIC:  # short strings from many routes make room in time
+            changes |= {"removed": 14, "longest_string": 6}
     if "makespan" in rules:
         changes |= {"removed": 13}
     if "split_service" in rules:
