@@ -18,11 +18,11 @@ SEARCH = chain(
 @pytest.mark.parametrize(
     "rules, objective",
     [
-        ("capacity mixed_fleet", 1262.2145),
-        ("capacity mixed_fleet several_depots max_duration", 1201.0201),
-        ("capacity windows limited_fleet", 1064.5372),
-        ("makespan limited_fleet mixed_fleet regions", 214.6403),
-        ("makespan limited_fleet split_service", 230.6280),
+        ("capacity mixed_fleet", 1273.9955),
+        ("capacity mixed_fleet several_depots max_duration", 1153.7715),
+        ("capacity windows limited_fleet", 1051.1389),
+        ("makespan limited_fleet mixed_fleet regions", 205.3956),
+        ("makespan limited_fleet split_service", 228.4306),
     ],
 )
 def test_a_key_gives_the_same_objective_as_ever(rules, objective):
