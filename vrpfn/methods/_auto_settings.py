@@ -95,7 +95,7 @@ _RATE = 120_000  # steps a second, about: it only turns a time limit into a numb
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
 # Times the usual temperatures; the first that applies wins.
-_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0, "missing_arcs": 2.0}
+_HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0, "missing_arcs": 2.0, "pickups": 2.0}
 _WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
@@ -157,6 +157,8 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
             changes |= {"removed": 14, "longest_string": 6}
     if "makespan" in rules:
         changes |= {"removed": 13}
+    if rules & {"pickups", "windows", "missing_arcs"} == {"pickups"}:  # the load on the way ties a whole route together
+        changes |= {"removed": 15, "longest_string": 30}
     if "split_service" in rules:
         changes |= {"removed": 5, "rebalance": True}
     if {"mixed_fleet", "limited_fleet"} <= rules:
