@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
@@ -150,6 +151,28 @@ def test_a_cluster_that_loses_every_worker_goes_on_with_a_new_one_or_says_so(mak
         (tmp_path / "hold").unlink()
         with python(*worker, folder=tmp_path / "third"):
             assert answers(patient.result(timeout=120)) == expected
+
+
+def test_a_worker_that_comes_and_goes_between_two_counts_is_missed(make_spec, out, tmp_path, calls, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    counted = threading.Event()
+    gone = threading.Event()
+
+    def no_workers(client):
+        if counted.is_set():
+            assert gone.wait(120)
+        counted.set()
+        return {}
+
+    monkeypatch.setattr(distributed.Client, "nthreads", no_workers)
+    monkeypatch.setattr("vrpfn.experiments._cluster._PATIENCE", 1.0)
+    (tmp_path / "hold").touch()
+    with ThreadPoolExecutor() as threads, cluster(tmp_path, 1, "--no-nanny") as (address, _, workers):
+        waiting = threads.submit(run, make_spec(tmp_path / "study"), out, scheduler=address)
+        workers[held(tmp_path)].kill()
+        gone.set()
+        with pytest.raises(VrpfnError, match="has lost all its workers, and none came in 1 s"):
+            waiting.result(timeout=120)
 
 
 def test_on_a_cluster_a_crash_fails_one_run_and_a_lost_scheduler_none(make_spec, out, tmp_path, calls):

@@ -60,12 +60,15 @@ class _Workers:
         except Exception as error:  # a client that has lost its scheduler fails in many ways
             raise CancelledError from error
         if self.threads:
-            self._seen, self._none_since, self._warned = True, math.inf, -math.inf
-        else:
-            self._complain()
+            self.note_one()
         return len(self.threads)
 
-    def _complain(self) -> None:
+    def note_one(self) -> None:
+        """A worker was there just now. One that came and went between two counts shows only by its runs."""
+        self._seen, self._none_since, self._warned = True, math.inf, -math.inf
+
+    def complain(self) -> None:
+        """Warn that there is no worker, or give up if there has been none for too long."""
         moment = stopwatch()
         self._none_since = min(self._none_since, moment)
         wait = self._wait if self._wait is not None else _PATIENCE if self._seen else math.inf
@@ -92,7 +95,8 @@ class _Batch:
         self._instances = {name: client.submit(identity, data, key=_key("data")) for name, data in instances.items()}
 
     def finished(self) -> Finished:
-        self._workers.count()
+        if not self._workers.count():
+            self._workers.complain()
         suspects = yield from self._attempt(range(len(self._tasks)), apart=False)
         for at in suspects:
             task = self._tasks[at]
@@ -115,9 +119,12 @@ class _Batch:
             try:
                 future = ended.get(timeout=_POLL)
             except queue.Empty:
-                lost += [] if self._workers.count() else self._orphans(running)
+                if not self._workers.count():
+                    lost += self._orphans(running)
+                    self._workers.complain()
                 continue
             if future.key in running:
+                self._workers.note_one()
                 _, at = running.pop(future.key)
                 if document := _outcome(future):
                     yield self._tasks[at], document
@@ -137,6 +144,8 @@ class _Batch:
     def _orphans(self, running: dict[str, tuple[Any, int]]) -> list[int]:
         """With no worker left, give up the runs that had begun."""
         begun = running.keys() & (self._client.get_metadata(self._name, None) or {})
+        if begun:
+            self._workers.note_one()
         self._client.cancel([running[key][0] for key in begun])
         return [running.pop(key)[1] for key in sorted(begun)]
 
