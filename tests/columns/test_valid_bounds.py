@@ -7,6 +7,7 @@ import pytest
 from attrs import evolve
 from toolz import last
 
+from tests.units import in_other_units
 from vrpfn import Key, VehicleType, evaluate
 from vrpfn.bounds import proves
 from vrpfn.columns import _pricing, branch_and_price
@@ -83,36 +84,14 @@ def test_cuts_and_branches_reach_the_optimum_of_all_routes(seed, pricing):
     assert checked_end(instance, optimum, start=plan).finished
 
 
-def rescaled(instance, cost, load, time, shift):
-    def moved(window):
-        return tuple(end * time + shift for end in window)
-
-    customers = [
-        evolve(c, demand=c.demand * load, service_time=c.service_time * time, windows=map(moved, c.windows))
-        for c in instance.customers
-    ]
-    kinds = [
-        evolve(
-            kind,
-            capacity=kind.capacity * load,
-            fixed_cost=kind.fixed_cost * cost,
-            distance_cost=kind.distance_cost * cost,
-            max_duration=kind.max_duration * time,
-            service_rates=dict.fromkeys(kind.service_rates),
-        )
-        for kind in instance.vehicle_types
-    ]
-    depots = [evolve(depot, window=moved(depot.window)) for depot in instance.depots]
-    durations = instance.duration_matrix() * time
-    return evolve(instance, depots=depots, customers=customers, vehicle_types=kinds, durations=durations)
-
-
 @pytest.mark.parametrize("seed", range(30))
 def test_no_scale_and_no_dear_arc_or_vehicle_gives_a_false_bound(seed):
     rng = np.random.default_rng([6, seed])
     instance, plan = drawn(rng, 5, CLASSIC_RULES, ["capacity"] + ["makespan"] * (seed % 5 == 0))
     cost, load, time = 10.0 ** rng.choice([-6, -3, 0, 5, 12], 3) * rng.uniform(1, 1.1, 3)
-    instance = rescaled(instance, cost, load, time, rng.choice([0, 0, 1.7e9, 2e12]))
+    timeless = [evolve(kind, service_rates=dict.fromkeys(kind.service_rates)) for kind in instance.vehicle_types]
+    instance, shift = evolve(instance, vehicle_types=timeless), rng.choice([0, 0, 1.7e9, 2e12])
+    instance = in_other_units(instance, cost=cost, load=load, time=time, shift=shift)
     dear = 10.0 ** rng.integers(8, 15)
     if seed % 3 == 1:
         last_resort = VehicleType("dear", count=1, **{str(rng.choice(["fixed_cost", "distance_cost"])): dear})

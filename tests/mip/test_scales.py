@@ -8,12 +8,12 @@ import pytest
 from attrs import evolve
 from toolz import last
 
+from tests.units import in_other_units
 from vrpfn import Instance, Key, Solution, VehicleType, evaluate, read
 from vrpfn.bounds import lower_bound, proves
 from vrpfn.generate import minmax_windows, mixed
 from vrpfn.methods import exact, stepwise_mip
 from vrpfn.mip import append, enumerate_routes, priority_order, solve_flow, solve_partition
-from vrpfn.model import Break
 from vrpfn.search import iterations
 from vrpfn.testing import enumerated_optimum
 
@@ -29,41 +29,6 @@ def drawn(rng, customers=4, always=(), among=RULES):
     return evolve(instance, distances=instance.distance_matrix(), durations=instance.duration_matrix())
 
 
-def changed(instance, *, cost=1.0, load=1.0, time=1.0, shift=0.0):
-    def moved(window):
-        return tuple(end * time + shift for end in window)
-
-    return evolve(
-        instance,
-        depots=[evolve(depot, window=moved(depot.window)) for depot in instance.depots],
-        customers=[
-            evolve(
-                c,
-                demand=c.demand * load,
-                service_time=c.service_time * time,
-                windows=map(moved, c.windows),
-                release=c.release and c.release * time + shift,
-                due=c.due * time + shift,
-            )
-            for c in instance.customers
-        ],
-        vehicle_types=[
-            evolve(
-                kind,
-                capacity=kind.capacity * load,
-                fixed_cost=kind.fixed_cost * cost,
-                distance_cost=kind.distance_cost * cost,
-                max_duration=kind.max_duration * time,
-                shift=moved(kind.shift) if kind.shift != (0, math.inf) else None,
-                breaks=[Break(moved(rest.window), rest.duration * time) for rest in kind.breaks],
-                service_rates={skill: rate * load / time for skill, rate in kind.service_rates.items()},
-            )
-            for kind in instance.vehicle_types
-        ],
-        durations=instance.durations * time,
-    )
-
-
 # Each of these gives a new instance, and the least and most that its optimum can be.
 
 
@@ -72,18 +37,18 @@ def rescaled(rng, instance, optimum):
     load = min(max(load, time / 1e12), time * 1e12)  # so that service rates stay valid numbers
     expected = optimum * (time if instance.objective == "makespan" else cost)
     loosened = min(load, time) < 1e-2  # the rules' tolerance of 1e-6 is then a real part of a limit
-    return changed(instance, cost=cost, load=load, time=time), 0 if loosened else expected, expected
+    return in_other_units(instance, cost=cost, load=load, time=time), 0 if loosened else expected, expected
 
 
 def shifted(rng, instance, optimum):
     shift = rng.choice([1e6, 1.7e9, 2e12])
     expected = optimum + shift * (instance.objective == "makespan")
-    return changed(instance, shift=shift), 0 if shift > 1e10 else expected, expected  # the tolerance is then 2
+    return in_other_units(instance, shift=shift), 0 if shift > 1e10 else expected, expected  # the tolerance is then 2
 
 
 def with_shifted_customers(rng, instance, optimum):
     """Depots that are open from time 0, as when a user gives them no hours."""
-    later = changed(instance, shift=1.7e9)
+    later = in_other_units(instance, shift=1.7e9)
     later = evolve(later, depots=[evolve(depot, window=(0, depot.window[1])) for depot in later.depots])
     return later, 0, optimum + 1.7e9 * (instance.objective == "makespan")
 
@@ -214,7 +179,7 @@ def test_times_that_the_solver_cannot_resolve_prove_nothing_and_say_so(caplog):
 @pytest.mark.parametrize("change", [{"shift": 2e12}, {"time": 1e9, "load": 1e9}, {"time": 1e-4, "load": 1e-2}])
 def test_the_stepwise_mip_beats_appending_on_any_clock(change):
     plain = minmax_windows(Key(1), 5, fleet=(1, 0, 1, 1))
-    instance = changed(evolve(plain, durations=plain.duration_matrix()), **change)
+    instance = in_other_units(evolve(plain, durations=plain.duration_matrix()), **change)
     appended = evaluate(instance, append(instance, Solution(), priority_order(instance, Solution())))
     end = last(stepwise_mip(Key(1), instance, stop=iterations(2), step_size=2, mend=False))
     assert end.feasible
