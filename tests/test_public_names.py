@@ -51,11 +51,12 @@ PUBLIC = {
         batch_split karagul_split limited_split makespan_split ochi_split optimal_split
     """,
     "vrpfn.moves": """
-        Move Neighbourhood Piece PlanView Step add_optional change_type cross_exchange divide drop_optional
-        exchange_strings exchange_tails exchange_types insert_cheapest insert_regret insertion_price merge neighbourhood
-        neighbours open_route optimise_routes place_reloads rebalance refit reinsert removal removal_gain remove_nearby
-        remove_random remove_related remove_route remove_strings remove_vehicle remove_worst resplit rotate
-        sequence_exactly shift swap swap_star three_opt two_opt unserved with_route with_visit without
+        Move Neighbourhood Piece PlanView Step add_optional change_type cross_exchange cross_strings divide
+        drop_optional exchange_strings exchange_tails exchange_trips exchange_types insert_cheapest insert_regret
+        insertion_price merge neighbourhood neighbours open_route optimise_routes place_reloads rebalance refit reinsert
+        removal removal_gain remove_nearby remove_random remove_related remove_route remove_strings remove_vehicle
+        remove_worst resplit rotate sequence_exactly shift swap swap_star three_opt two_opt unserved with_route
+        with_visit without
     """,
     "vrpfn.accept": """
         Acceptance Context anneal improving late_acceptance record_to_record

@@ -19,8 +19,10 @@ NEIGHBOURHOODS = [moves.shift(1), moves.shift(2), moves.swap(), moves.swap(2, 1)
 NEIGHBOURHOODS += [moves.exchange_tails(), moves.rotate(), moves.change_type(), moves.exchange_types()]
 POLISHES = [moves.refit(), moves.resplit(), moves.sequence_exactly(), moves.cross_exchange(), moves.swap_star()]
 POLISHES += [moves.optimise_routes(), moves.place_reloads(), moves.rebalance(), search.descend(*NEIGHBOURHOODS)]
+POLISHES += [moves.exchange_trips(), moves.exchange_strings()]
 REMOVALS = [moves.remove_random(count=2), moves.remove_nearby(count=2), moves.remove_strings(), moves.remove_route()]
 REMOVALS += [moves.remove_worst(count=2), moves.remove_related(count=2), moves.remove_vehicle(), moves.drop_optional()]
+REMOVALS += [moves.cross_strings(mean=3, longest=2)]
 INSERTIONS = [
     moves.reinsert(),
     moves.insert_cheapest(),

@@ -20,7 +20,7 @@ SEARCH = chain(
     [
         ("capacity mixed_fleet", 1273.9955),
         ("capacity mixed_fleet several_depots max_duration", 1153.7715),
-        ("capacity windows limited_fleet", 1051.1389),
+        ("capacity windows limited_fleet", 1038.3638),
         ("makespan limited_fleet mixed_fleet regions", 205.3956),
         ("makespan limited_fleet split_service", 228.4306),
     ],

@@ -25,11 +25,12 @@ NEIGHBOURHOODS = [
 ]
 REMOVALS = [moves.remove_random(count=2), moves.remove_nearby(count=2), moves.remove_strings(), moves.remove_route()]
 REMOVALS += [moves.remove_worst(count=(1, 3)), moves.remove_related(count=2), moves.drop_optional()]
+REMOVALS += [moves.cross_strings(mean=4, longest=2)]
 INSERTIONS = [moves.reinsert(), moves.insert_cheapest(), moves.insert_regret(), moves.open_route()]
 INSERTIONS += [moves.insert_regret(k=3, noise=0.1)]
 POLISHES = [moves.refit(), moves.resplit(), moves.sequence_exactly(), moves.rebalance(), descend(*NEIGHBOURHOODS)]
 POLISHES += [moves.optimise_routes(kicks=1)]
-TRADES = [moves.cross_exchange(), moves.exchange_strings(), moves.swap_star()]
+TRADES = [moves.cross_exchange(), moves.exchange_strings(), moves.swap_star(), moves.exchange_trips()]
 ORDERS = [moves.add_optional(count=2), moves.place_reloads(), moves.remove_vehicle()]
 WORKING_DAYS = {"among": ALL_RULES, "without": ["own_rules"]}
 
@@ -81,7 +82,9 @@ def test_a_polish_keeps_a_plan_feasible(step):
     check_step(step, keeps_feasible=True, shared=True, examples=60)
 
 
-@pytest.mark.parametrize("step", [*ORDERS, moves.drop_optional(), moves.optimise_routes()], ids=repr)
+@pytest.mark.parametrize(
+    "step", [*ORDERS, moves.exchange_trips(), moves.drop_optional(), moves.optimise_routes()], ids=repr
+)
 @settings(max_examples=30)
 @given(keys(), planted_instances(**WORKING_DAYS))
 def test_a_step_for_a_working_day_repeats_and_breaks_no_rule(step, key, pair):

@@ -4,9 +4,10 @@ from itertools import combinations, product
 
 import pytest
 
-from vrpfn import Instance, Key, Route, Solution, VehicleType, evaluate, moves
+from vrpfn import Instance, Key, Reload, Route, Solution, VehicleType, evaluate, moves
 
 START = Solution([Route([0, 1, 2, 3]), Route([4, 5, 6, 7, 8], vehicle_type=1)])
+STRINGS = moves.remove_strings, moves.cross_strings
 
 
 def two_tight_routes(seed, *, returns=True, asymmetric=False):
@@ -71,3 +72,32 @@ def test_a_trade_that_is_far_worse_is_not_made(step):
     start = Solution([Route([0, 1, 2]), Route([3, 4, 5])])
     instance = Instance.from_arrays(points, demands=[1] * 6, vehicle_types=[VehicleType("van", capacity=3)])
     assert all(step(Key(seed), instance, start) == start for seed in range(10))
+
+
+def test_cross_strings_uncrosses_two_routes_at_their_gaps():
+    """Each route goes out along one road and comes back along the other."""
+    north, south = [(x, 10) for x in range(10, 90, 10)], [(x, -10) for x in range(10, 90, 10)]
+    vans = [VehicleType("van", capacity=8, count=2, returns=False)]
+    instance = Instance.from_arrays([(0, 0), *north, *south], demands=[1] * 16, vehicle_types=vans)
+    crossed = Solution([Route([0, 1, 2, 3, 12, 13, 14, 15]), Route([8, 9, 10, 11, 4, 5, 6, 7])])
+    uncrossed = 0
+    for seed in range(60):
+        plain, after = (step(mean=4, longest=2)(Key(seed), instance, crossed) for step in STRINGS)
+        assert sorted(after.giant_tour) == sorted(plain.giant_tour)
+        assert after == plain or evaluate(instance, after).objective < evaluate(instance, plain).objective
+        uncrossed += all(len({customer // 8 for customer in route.customers}) == 1 for route in after.routes)
+    assert uncrossed
+
+
+def test_exchange_trips_moves_whole_trips_and_keeps_the_rules():
+    points = Key(1).numpy().uniform(0, 100, (13, 2))
+    fleet = [VehicleType(name, capacity=room, count=1, max_trips=4) for name, room in (("van", 2), ("lorry", 3))]
+    instance = Instance.from_arrays(points, demands=[1] * 12, vehicle_types=fleet)
+    van = Route(range(5), reloads=[Reload(2, 0), Reload(4, 0)])
+    lorry = Route(range(5, 12), vehicle_type=1, reloads=[Reload(2, 0), Reload(5, 0)])
+    plans = {moves.exchange_trips()(Key(seed), instance, Solution([van, lorry])) for seed in range(200)}
+    for plan in plans:
+        assert evaluate(instance, plan).feasible
+        assert {trip for route in plan.routes for trip in route.trips} == {*van.trips, *lorry.trips}
+    assert {len(plan.routes[0].trips) for plan in plans} == {2, 3, 4}
+    assert ((5, 6), (2, 3), (4,)) in {plan.routes[0].trips for plan in plans}

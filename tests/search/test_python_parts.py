@@ -31,10 +31,12 @@ def rebuild(key, instance, solution):
 
 
 def pipeline(wrap):
-    ruin = choose(*map(wrap, (remove_strings(), moves.remove_route(), moves.remove_nearby(count=3))))
+    ruin = choose(
+        *map(wrap, (remove_strings(), moves.cross_strings(), moves.remove_route(), moves.remove_nearby(count=3)))
+    )
     prepare = adapt(*map(wrap, (moves.refit(), moves.open_route(), moves.resplit())))
     polish = choose(*map(wrap, (moves.rebalance(), moves.exchange_tails(), descend(moves.shift(), moves.rotate()))))
-    trade = choose(*map(wrap, (moves.cross_exchange(), moves.swap_star())))
+    trade = choose(*map(wrap, (moves.cross_exchange(), moves.swap_star(), moves.exchange_trips())))
     return chain(ruin, prepare, wrap(reinsert()), polish, trade)
 
 
@@ -68,6 +70,31 @@ def test_python_steps_share_the_conditions_of_their_search(rules, size, options)
     compiled = run(lambda part: part)
     assert len(set(compiled)) > 5
     assert [ours == theirs for ours, theirs in zip(run(in_python), compiled, strict=True)] == [True] * 121
+
+
+@pytest.mark.parametrize(
+    "rules", [["capacity"], ["capacity", "windows"], ["capacity", "windows", "shipments"]], ids=str
+)
+def test_a_hasty_reinsertion_gives_up_only_plans_that_would_be_rejected(rules):
+    instance = generate.mixed(Key(4), 60, rules=rules)
+    start, given_up = reinsert()(Key(5), instance, Solution()), []
+
+    def count(key, instance, solution):
+        given_up.append(len(solution.giant_tour) < len(start.giant_tour))
+        return solution
+
+    def run(*steps):
+        search = iterate(chain(remove_strings(), *steps), accept=anneal(), relax=0.3, stop=iterations(300), watch=True)
+        return [state.current for state in search.stream(Key(6), instance, start)]
+
+    patient = run(reinsert(), count)
+    assert len(set(patient)) > 20 and not any(given_up)
+    assert run(reinsert(hasty=True), count) == run(in_python(reinsert(hasty=True))) == patient
+    assert sum(given_up) > 30
+
+
+def test_a_hasty_reinsertion_serves_everyone_outside_a_search():
+    assert reinsert(hasty=True)(Key(1), INSTANCE, Solution()) == reinsert()(Key(1), INSTANCE, Solution())
 
 
 @given(keys(), instances(max_customers=12))

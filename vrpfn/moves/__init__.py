@@ -17,9 +17,10 @@ from vrpfn.moves._neighbourhoods import (
     three_opt,
     two_opt,
 )
-from vrpfn.moves._orders import add_optional, drop_optional, place_reloads, remove_vehicle
+from vrpfn.moves._orders import add_optional, drop_optional, exchange_trips, place_reloads, remove_vehicle
 from vrpfn.moves._own import insertion_price, neighbourhood, neighbours, removal, removal_gain
 from vrpfn.moves._removal import (
+    cross_strings,
     remove_nearby,
     remove_random,
     remove_related,
@@ -39,10 +40,12 @@ __all__ = [
     "add_optional",
     "change_type",
     "cross_exchange",
+    "cross_strings",
     "divide",
     "drop_optional",
     "exchange_strings",
     "exchange_tails",
+    "exchange_trips",
     "exchange_types",
     "insert_cheapest",
     "insert_regret",

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from vrpfn._kernels._step import Builtin, written
 from vrpfn._kernels._view import PlanView
 from vrpfn.model import Key
-from vrpfn.model._fields import amount, within
+from vrpfn.model._fields import amount, flag, within
 from vrpfn.moves._own import own
 
 
@@ -21,21 +21,27 @@ def reinsert(
     rehome: float = 0.3,
     far: float = 1.0,
     bold: float = 0.3,
+    hasty: bool = False,
     order: Callable[[Key, PlanView, int], float] | None = None,
     score: Callable[[Key, PlanView, int, int, int, float], float] | None = None,
 ) -> Builtin:
     """Insert the unserved one by one, each where it costs least, sharing it between routes if that is allowed and pays.
 
-    Each call picks an order: random, or by demand, distance from a depot or window. At the end every route takes the
-    cheapest vehicle of its family. The options are probabilities:
+    Each call picks an order: random, or by skills, demand, distance from a depot or window. At the end every route
+    takes the cheapest vehicle of its family. These options are probabilities:
 
     - `blink`: that a position is overlooked.
     - `upgrade`: that a call may make room by taking a larger vehicle. If all do, the fleet drifts to the largest.
     - `invest`: that a call would rather open a route of a random size, for the rest to fill, than overfill one.
     - `rehome`: that the routes which a call has changed choose their depot and first customer anew.
-    - `far`: that a customer who fits by a neighbour may still look at far arcs, such as those at the depots.
+    - `far`: that a customer who fits by a neighbour may still look at far arcs, such as those at the depots. Under
+      windows or reloads it mostly does so anyway, as there it costs little.
     - `bold`: that a call serves optional customers even at a loss, and then drops those that still do not pay. Within a
       search, it tries only those that the iteration has removed, and a few near them. At 1, a first plan keeps all.
+
+    With `hasty`, a call stops as soon as the plan is too dear for the search to accept, and leaves the rest unserved.
+    Use it only where no later step of the iteration could win that back. It acts under `relax`, `serve_everyone` and
+    `shed_vehicles`, with the kit's acceptance rules, and not with optional customers, `penalty` or `require`.
 
     Two functions of your own, which are compiled, can take the kit's place. Customers go in by rising
     `order(key, plan, customer)`. With `score(key, plan, customer, route, position, price)`, each takes the position of
@@ -45,10 +51,11 @@ def reinsert(
     True
     """
     chances = {"blink": blink, "rehome": rehome, "upgrade": upgrade, "invest": invest, "far": far, "bold": bold}
-    numbers = {name: within(chance, name, 0.0, 1.0) for name, chance in chances.items()} | {"ordered": bool(order)}
+    numbers = {name: within(chance, name, 0.0, 1.0) for name, chance in chances.items()}
+    numbers |= {"hasty": flag(hasty, "hasty"), "ordered": bool(order)}
     functions = tuple(own(role, given) for role, given in (("order", order), ("score", score)) if given is not None)
     kernel = "recreate.reinsert" if score is None else "regret.insert_scored"
-    return Builtin(written(reinsert, **chances, order=order, score=score), kernel, numbers, own=functions)
+    return Builtin(written(reinsert, **chances, hasty=hasty, order=order, score=score), kernel, numbers, own=functions)
 
 
 def insert_cheapest(*, noise: float = 0.0) -> Builtin:

@@ -39,6 +39,17 @@ def place_reloads(*, routes: int | None = None) -> Builtin:
     return Builtin(written(place_reloads, routes=routes), "trips.place_reloads", numbers)
 
 
+def exchange_trips() -> Builtin:
+    """Let two routes exchange a trip each or, now and then, let one hand a trip over. It does nothing without reloads.
+
+    The trips pass near an unserved customer if there is one, since they fit other vehicles best just after a removal.
+
+    >>> exchange_trips()(key, instance, solution) == solution
+    True
+    """
+    return Builtin("exchange_trips()", "trips.exchange_trips")
+
+
 def remove_vehicle(*, among: int = 3) -> Builtin:
     """Hand the customers of the least loaded `among` so many routes to the others; a new route is the last resort.
 

@@ -75,6 +75,18 @@ def remove_strings(*, mean: float = 10, longest: int = 10) -> Builtin:
     return Builtin(written(remove_strings, mean=mean, longest=longest), "ruin.remove_strings", numbers)
 
 
+def cross_strings(*, mean: float = 10, longest: int = 10) -> Builtin:
+    """As `remove_strings`; then two of those routes exchange their tails at the gaps, if any two gain by it.
+
+    Tails that windows or loads keep apart often fit while the strings are out.
+
+    >>> len(cross_strings()(key, instance, solution).giant_tour) < 6
+    True
+    """
+    numbers = {"mean": within(mean, "mean", 1.0), "longest": within(longest, "longest", 1)}
+    return Builtin(written(cross_strings, mean=mean, longest=longest), "strings.cross_strings", numbers)
+
+
 def remove_route(*, among: int = 1) -> Builtin:
     """Remove a whole route: the least loaded `among` so many random ones.
 

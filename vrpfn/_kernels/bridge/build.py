@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vrpfn._kernels.bridge import day
+from vrpfn._kernels.bridge.chart import add_chart, suits_chart
 from vrpfn._kernels.bridge.geometry import Geometry
 from vrpfn._kernels.bridge.own_rules import add_own_rules, dearest_route, vehicle_marks
 from vrpfn._kernels.pricing.measure import measure_classic
@@ -52,6 +53,8 @@ def build(memory: Memory, instance: Instance, geometry: Geometry, visits: int) -
     places = _add_places(memory, w.problem, instance, geometry, list(needs))
     vehicles, blanks = _add_vehicles(memory, w.problem, instance, places, list(needs.values()))
     every_visit = _add_plan(memory, w, visits, len(blanks) // 2)
+    takers = np.array([sum(kind.can_serve(need) for kind in instance.vehicle_types) for need in needs.values()])
+    column(places, "takers", np.int64)[:] = takers[column(places, "skill", np.int64)]
     w.problem.measure, w.problem.find_offer = measure_classic.address, find_offer.address
     if instance.split_service:
         w.problem.share = insert_shared.address
@@ -64,6 +67,8 @@ def build(memory: Memory, instance: Instance, geometry: Geometry, visits: int) -
             day.add_day(memory, w, instance, vehicles, extras)
         if instance.own_rules:
             add_own_rules(memory, w.problem, instance, extras)
+    if suits_chart(w.problem, instance, geometry):
+        add_chart(memory, w, instance, geometry, places, vehicles)
     return w, blanks
 
 
@@ -81,7 +86,8 @@ def _describe(problem: Any, instance: Instance, geometry: Geometry) -> None:
     waits_or_detours = problem.windowed or problem.gapped or (problem.timed and geometry.durations.size)
     problem.plain = not (waits_or_detours or problem.day or instance.own_rules)
     problem.limited = any(kind.count is not None for kind in kinds)
-    problem.restricted = bool(rules & {"skills", "skill_sets", "regions"})
+    problem.skilled = bool(rules & {"skills", "skill_sets"})
+    problem.restricted = problem.skilled or "regions" in rules
     problem.synchronised = problem.sharing and "several_windows" in rules
     problem.mean_demand = day.mean_loads(instance)[0]
     vehicles = sum(count if kind.count is None else kind.count for kind in kinds)

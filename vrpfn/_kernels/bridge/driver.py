@@ -20,7 +20,7 @@ from vrpfn.model import Instance, Key, Route, Solution, StepError
 _REINSERT = Builtin(
     "reinsert()",
     "recreate.reinsert",
-    dict.fromkeys(("blink", "invest", "rehome", "far", "bold", "ordered"), 0) | {"upgrade": 1},
+    dict.fromkeys(("blink", "invest", "rehome", "far", "bold", "hasty", "ordered"), 0) | {"upgrade": 1},
 )
 _POOLED_VISITS = 61
 _EXCUSES = 20  # times in a row that a step may drop a customer for whom room may have appeared only afterwards
@@ -136,10 +136,10 @@ class Driver:
     def _make_step(self) -> None:
         waiting = self.w.plan.unserved_count
         index, given, returned = call_step(self.space, self.program, self.instance)
-        if self.w.plan.unserved_count > waiting and not self.program.repaired[index]:
-            self._note_loss(index, given, returned)
-        else:
+        if self.w.plan.unserved_count <= waiting or self.program.repaired[index]:
             self._losses[index] = 0
+        elif not (len(self.space.absences) or self.space.call(codes.DOOMED)):  # a hasty step may have given up
+            self._note_loss(index, given, returned)
 
     def _note_loss(self, index: int, given: Solution, returned: Solution) -> None:
         """A step may fail to find room for a customer, but not drop one for whom there plainly is room."""

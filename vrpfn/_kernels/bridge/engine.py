@@ -39,13 +39,12 @@ _USUAL = [
     "exchange.random_move",
     "shapes.exchange_tails",
     "shapes.exchange_types",
-    "strings.exchange_strings",
 ]
 
 
 @functools.cache
 def prepare() -> None:
-    """Compile or load what `auto` needs under the papers' rules, so that no later instance of those waits for more."""
+    """Compile or load what `auto` needs on most instances. The rest, as for windows, waits for its first use."""
     for kernel in (perform, measure_classic, find_offer, insert_shared, set_tour, split_tour, dive):
         kernel()
     for name in _USUAL:

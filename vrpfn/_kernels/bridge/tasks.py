@@ -3,6 +3,7 @@
 from vrpfn._kernels._codes import (
     BEGIN,
     DONE,
+    DOOMED,
     EXPORT,
     EXPORT_BEST,
     EXPORT_CURRENT,
@@ -13,6 +14,7 @@ from vrpfn._kernels._codes import (
     SET_UP,
     STANDING,
 )
+from vrpfn._kernels.pricing.score import score_of_routes
 from vrpfn._kernels.runtime.jit import entry
 from vrpfn._kernels.search.loop import begin, search
 from vrpfn._kernels.search.tree import run
@@ -33,6 +35,8 @@ def perform(w: Work, task: int) -> int:
         return export(w, save_loose(w))
     if task == EXPORT_BEST or task == EXPORT_CURRENT:
         return export(w, w.search.best if task == EXPORT_BEST else w.search.kept)
+    if task == DOOMED:
+        return score_of_routes(w) > w.prices.affordable
     if task == KEEP:
         save(w, w.search.kept)
     elif task == STANDING:

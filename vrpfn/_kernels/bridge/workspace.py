@@ -1,6 +1,7 @@
 """A scratch copy of a plan, lent to one call at a time."""
 
 import ctypes
+import math
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -69,6 +70,7 @@ class Workspace:
         ctypes.memset(address(prices), 0, ctypes.sizeof(prices))
         prices.fault, prices.most_routes, self.w.scratch.lending = 2 * absent, _NO_LIMIT, False
         self.count_absences(np.zeros(0))
+        prices.affordable = math.inf
         prices.load = prices.time = prices.excess = 2e6 * absent
 
     def count_absences(self, absences: Any) -> None:

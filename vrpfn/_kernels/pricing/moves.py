@@ -40,6 +40,7 @@ def add_piece(change: Change, first: Visit, last: Visit, reverse: bool) -> None:
     if first.position <= last.position:
         piece = change.pieces[change.count]
         piece.first, piece.last, piece.reversed, piece.share = first, last, reverse, 1.0
+        piece.new_trip = False
         change.count += 1
 
 
@@ -120,6 +121,7 @@ def _draft(w: Work, change: Change) -> bool:
         piece = change.pieces[p]
         visit = piece.last if piece.reversed else piece.first
         reload = reload_of(w, piece.first)
+        reload = change.depot if piece.new_trip and not reload else reload
         for _ in range(piece.last.position - piece.first.position + 1):
             extend_draft(w, change.draft, visit.place, visit.amount * piece.share, reload)
             reload = reload_of(w, visit if piece.reversed else visit.next)

@@ -173,34 +173,58 @@ def _try_investing(w: Work, blank: Route, place: Place, amount: float) -> None:
             propose(w, w.scratch.offer, price, blank.head, vehicle)
 
 
-@entry
-def find_offer(w: Work, place: Place, amount: float, skipped: Route, limit: float) -> None:
-    """Leave the best insertion found under `limit` in `offer`: by a neighbour, at a route's end, or in a new one."""
-    offer = w.scratch.offer
+@kernel
+def begin_offer(w: Work, skipped: Route, limit: float) -> int:
+    """Gives the stamp of the routes that have been sized up."""
     reset_offer(w, limit)
-    offer.vehicle = w.problem.vehicles[0]
+    w.scratch.offer.vehicle = w.problem.vehicles[0]
     w.scratch.stamp += 1
-    stamp = w.scratch.stamp
     if skipped:
-        skipped.seen, skipped.floor = stamp, math.inf
-    settled = _try_neighbours(w, place, amount, stamp)
-    content = w.scratch.far < 1 and offer.price < w.problem.absent and uniform(w) >= w.scratch.far
-    settled |= content
-    if not content and (not settled or uniform(w) < _TRY_ENDS):
-        _try_ends(w, place, amount, stamp)
+        skipped.seen, skipped.floor = w.scratch.stamp, math.inf
+    return w.scratch.stamp
+
+
+@inlined
+def _can_open(w: Work, blank: Route) -> bool:
+    family = blank.vehicle.family
+    return w.plan.count < w.prices.most_routes and (w.scratch.lending or len(family) > 1 or family[0].spare > 0)
+
+
+@inlined
+def try_new_routes(w: Work, place: Place, amount: float) -> None:
+    offer = w.scratch.offer
     if w.scratch.investing and (not offer.before or offer.before.route.floor > 0):
         for b in range(len(w.problem.blanks)):
             _try_investing(w, w.problem.blanks[b], place, amount)
     if place.alone < offer.price:
         for b in range(len(w.problem.blanks)):
-            try_blank(w, w.problem.blanks[b], place, amount)
+            if _can_open(w, w.problem.blanks[b]):
+                try_blank(w, w.problem.blanks[b], place, amount)
+
+
+@kernel
+def try_every_route(w: Work, place: Place, amount: float, skipped: Route) -> None:
+    """A last look, at every arc."""
+    w.scratch.upgrading |= not w.scratch.offer.before
+    for r in range(w.plan.count):
+        if w.plan.routes[r] is not skipped:
+            try_route(w, w.plan.routes[r], place, amount)
+
+
+@entry
+def find_offer(w: Work, place: Place, amount: float, skipped: Route, limit: float) -> None:
+    """Leave the best insertion found under `limit` in `offer`: by a neighbour, at a route's end, or in a new one."""
+    offer, stamp = w.scratch.offer, begin_offer(w, skipped, limit)
+    settled = _try_neighbours(w, place, amount, stamp)
+    content = w.scratch.far < 1 and offer.price < w.problem.absent and uniform(w) >= w.scratch.far
+    settled |= content
+    if not content and (not settled or uniform(w) < _TRY_ENDS):
+        _try_ends(w, place, amount, stamp)
+    try_new_routes(w, place, amount)
     desperate = not offer.before and limit >= w.problem.absent
     if desperate or (
         not settled
         and w.problem.customers <= _SMALL
         and uniform(w) < (1.0 if w.problem.paired and place.order.partner else _TRY_ALL)
     ):
-        w.scratch.upgrading |= not offer.before  # a last look, at every arc
-        for r in range(w.plan.count):
-            if w.plan.routes[r] is not skipped:
-                try_route(w, w.plan.routes[r], place, amount)
+        try_every_route(w, place, amount, skipped)

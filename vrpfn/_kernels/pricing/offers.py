@@ -10,7 +10,17 @@ from vrpfn._kernels.rules.time import earliest_end, join, service, stay
 from vrpfn._kernels.rules.windows import delay_of
 from vrpfn._kernels.runtime.jit import inlined, kernel
 from vrpfn._kernels.runtime.structs import NULL
-from vrpfn._kernels.state.edits import appraise, assign, attach, no_place, no_vehicle, open_route, settle, touch
+from vrpfn._kernels.state.edits import (
+    appraise,
+    assign,
+    attach,
+    no_place,
+    no_vehicle,
+    no_visit,
+    open_route,
+    settle,
+    touch,
+)
 from vrpfn._kernels.state.random import uniform
 from vrpfn._kernels.state.routes import Figures, Place, Route, Vehicle, Visit
 from vrpfn._kernels.state.work import Offer, Work
@@ -100,7 +110,7 @@ def floor_of(w: Work, route: Route, amount: float) -> float:
 @kernel
 def size_up(w: Work, route: Route, place: Place, amount: float) -> None:
     """Choose the vehicle that the route would need for a visit, and set the least that the visit would add."""
-    vehicle, old = route.vehicle, route.figures
+    vehicle, old, route.last_hope = route.vehicle, route.figures, route.count
     route.floor, route.offered = floor_of(w, route, amount) if may_visit(w, route, place) else math.inf, vehicle
     if route.floor < w.scratch.offer.price and amount > route.room and w.scratch.upgrading and route.upgrade < math.inf:
         figures = grown(old, 0.0, amount, 0.0, old.lateness)
@@ -217,6 +227,7 @@ def reset_offer(w: Work, price: float) -> None:
 def take_offer(w: Work, offer: Offer, place: Place, amount: float) -> Visit:
     before, vehicle, route = offer.before, offer.vehicle, offer.before.route
     figures = _joined_with(w, before, place, amount) if w.problem.plain else route.figures
+    intact = route.settled and vehicle is route.vehicle and route.count > 0
     if route.index < 0:
         route = open_route(w, vehicle, before.place)
         before = route.head
@@ -236,6 +247,7 @@ def take_offer(w: Work, offer: Offer, place: Place, amount: float) -> Visit:
         route.figures, route.region = figures, route.region or place.region
         appraise(w, route)
     else:
+        route.inserted = visit if intact and last is visit else no_visit()
         settle(w, route)
     if not w.prices.relaxed:
         w.scratch.ceiling = max(w.scratch.ceiling, route.figures.finish)

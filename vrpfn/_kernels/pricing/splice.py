@@ -310,7 +310,7 @@ def day_arc(w: Work, before: Visit, place: Place, amount: float) -> None:
             _try_reloads(
                 w, before, second, _extend_middle(w, vehicle, middle, partner, partner.demand, w.scratch.closed), amount
             )
-        if after is route.tail or (after.extra.reload and second is not before):
+        if after is route.tail or after.position > route.last_hope or (after.extra.reload and second is not before):
             return
         second = after
         _extend_middle(w, vehicle, middle, second.place, second.amount, middle)
@@ -318,5 +318,8 @@ def day_arc(w: Work, before: Visit, place: Place, amount: float) -> None:
         if w.problem.windowed and not before.next.extra.reload:
             late = join(before.ahead, there.time, middle.times).lateness - second.ahead.lateness
             bound += w.prices.time * greater(greater(late, earliest_end(second.ahead) - partner.closes) - SLACK, 0.0)
+        if len(middle.loads) and not w.problem.reloading:
+            aboard = join_loads(before.extra.loads[0].ahead, middle.loads[0].ahead)
+            bound += route.load_price * greater(trip_overload(w, vehicle, aboard, 0) - _old_overload(route), 0.0)
         if bound >= w.scratch.offer.price:
             return

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from vrpfn._kernels.rules.arcs import greater, leg_time, lesser
 from vrpfn._kernels.runtime.jit import inlined, kernel
-from vrpfn._kernels.state.routes import Place, Route, Stretch, Vehicle
+from vrpfn._kernels.state.routes import Place, Route, Stretch, Vehicle, Visit
 from vrpfn._kernels.state.work import Work
 
 
@@ -59,20 +59,34 @@ def travel_time(w: Work, route: Route) -> float:
 
 
 @kernel
-def join_stretches(w: Work, route: Route) -> Times:
-    vehicle, head, tail = route.vehicle, route.head, route.tail
-    head.ahead = Stretch(0.0, 0.0, route.opens, greater(route.opens, route.closes))
-    tail.behind = Stretch(0.0, 0.0, lesser(route.opens, route.closes), route.closes)
-    clock, visit = route.opens, head
-    while visit.next is not tail:
-        between, ahead = leg_time(w, vehicle, visit), visit.ahead
+def service_time(route: Route) -> float:
+    time, visit = 0.0, route.head.next
+    while visit is not route.tail:
+        time += service(route.vehicle, visit.place, visit.amount)
         visit = visit.next
-        here = stay(vehicle, visit.place, visit.amount)
-        visit.ahead = join(ahead, between, here)
-        clock = greater(clock + between, here.earliest) + here.duration
-    home = leg_time(w, vehicle, visit)
-    whole = join(visit.ahead, home, tail.behind)
-    while visit is not head and route.index >= 0:
-        visit.behind = join(stay(vehicle, visit.place, visit.amount), leg_time(w, vehicle, visit), visit.next.behind)
-        visit = visit.prev
+    return time
+
+
+@kernel
+def join_stretches(w: Work, route: Route, front: Visit, back: Visit) -> Times:
+    """Set the stretches ahead of the visits after `front`, and in the plan those behind `back` and the ones before.
+
+    Each join waits for the last, so the two walks go side by side, and the processor works on both at once.
+    """
+    vehicle, head, tail = route.vehicle, route.head, route.tail
+    head.ahead, head.clock = Stretch(0.0, 0.0, route.opens, greater(route.opens, route.closes)), route.opens
+    tail.behind = Stretch(0.0, 0.0, lesser(route.opens, route.closes), route.closes)
+    ahead, clock, behind = front.ahead, front.clock, back.next.behind
+    back = back if route.index >= 0 else head
+    while front.next is not tail or back is not head:
+        if front.next is not tail:
+            between, front = leg_time(w, vehicle, front), front.next
+            here = stay(vehicle, front.place, front.amount)
+            front.ahead = ahead = join(ahead, between, here)
+            front.clock = clock = greater(clock + between, here.earliest) + here.duration
+        if back is not head:
+            back.behind = behind = join(stay(vehicle, back.place, back.amount), leg_time(w, vehicle, back), behind)
+            back = back.prev
+    home = leg_time(w, vehicle, front)
+    whole = join(ahead, home, tail.behind)
     return Times(whole.lateness, whole.duration, clock + home)

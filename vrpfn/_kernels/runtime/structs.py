@@ -82,6 +82,8 @@ def numba_type(hint: Any) -> Any:
     hint = type(None) if hint is None else hint
     if hint in plain:
         return plain[hint]
+    if getattr(hint, "numba_type", None):
+        return hint.numba_type
     if not issubclass(hint, tuple):
         return _PointerType(hint)
     return types.BaseTuple.from_types([numba_type(field) for field in typing.get_type_hints(hint).values()], hint)
@@ -101,6 +103,8 @@ def layout(struct: type) -> Any:
             return ctypes.c_int64 * 2
         if typing.get_origin(hint) is Annotated:
             return layout(typing.get_args(hint)[0])
+        if hasattr(hint, "_length_"):  # an array of ctypes
+            return hint
         if hasattr(hint, "_fields"):
             return ctypes.c_double * len(hint._fields)
         return {float: ctypes.c_double, bool: ctypes.c_bool}.get(hint, ctypes.c_int64)
@@ -150,9 +154,9 @@ def _call_by_address(pointer: Any, name: str) -> Any:
         callee = builder.load(
             builder.bitcast(_offset(context, builder, pointer, arguments[0], name), shape.as_pointer())
         )
-        _require(context, builder, cgutils.is_not_null(builder, callee), f"{Call.key} is not set")
+        require(context, builder, cgutils.is_not_null(builder, callee), f"{Call.key} is not set")
         status, value = context.call_conv.call_function(
-            builder, _tag(builder, callee, Call.key), given, taken, arguments[1:]
+            builder, tag(builder, callee, Call.key), given, taken, arguments[1:]
         )
         with cgutils.if_unlikely(builder, status.is_error):
             context.call_conv.return_status_propagate(builder, status)
@@ -161,14 +165,14 @@ def _call_by_address(pointer: Any, name: str) -> Any:
     return Call
 
 
-def _require(context: Any, builder: Any, holds: Any, message: str) -> None:
+def require(context: Any, builder: Any, holds: Any, message: str) -> None:
     if config.BOUNDSCHECK:
         with cgutils.if_unlikely(builder, builder.not_(holds)):
             context.call_conv.return_user_exc(builder, IndexError, (message,))
 
 
 def _offset(context: Any, builder: Any, pointer: Any, base: Any, name: str) -> Any:
-    _require(context, builder, cgutils.is_not_null(builder, base), f"{pointer}.{name} of a null pointer")
+    require(context, builder, cgutils.is_not_null(builder, base), f"{pointer}.{name} of a null pointer")
     return builder.gep(base, [_WORD(getattr(layout(pointer.struct), name).offset)], inbounds=True)
 
 
@@ -179,7 +183,7 @@ def _field(context: Any, builder: Any, pointer: Any, base: Any, name: str) -> tu
     )
 
 
-def _tag(builder: Any, access: Any, name: str) -> Any:
+def tag(builder: Any, access: Any, name: str) -> Any:
     """Tell LLVM that only accesses with this name touch the same memory, so that loops need not reload fields."""
     node = builder.module.add_metadata([name, builder.module.add_metadata(["vrpfn"]), _WORD(0)])
     access.set_metadata("tbaa", builder.module.add_metadata([node, node, _WORD(0)]))
@@ -191,7 +195,7 @@ def _get_field(context: Any, builder: Any, pointer: Any, base: Any, name: str) -
     if typing.get_origin(_hints(pointer.struct)[name]) is Annotated:
         return _offset(context, builder, pointer, base, name)
     kind, address = _field(context, builder, pointer, base, name)
-    stored = _tag(builder, builder.load(address), f"{pointer}.{name}")
+    stored = tag(builder, builder.load(address), f"{pointer}.{name}")
     return context.data_model_manager[kind].from_data(builder, stored)
 
 
@@ -200,12 +204,12 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
     kind, address = _field(context, builder, signature.args[0], arguments[0], name)
     value = context.cast(builder, arguments[1], signature.args[1], kind)
     stored = context.data_model_manager[kind].as_data(builder, value)
-    _tag(builder, builder.store(stored, address), f"{signature.args[0]}.{name}")
+    tag(builder, builder.store(stored, address), f"{signature.args[0]}.{name}")
 
 
 def _element(context: Any, builder: Any, span: Any, value: Any, index: Any) -> Any:
     data, length = builder.extract_value(value, 0), builder.extract_value(value, 1)
-    _require(context, builder, builder.icmp_unsigned("<", index, length), f"index outside a {span}")
+    require(context, builder, builder.icmp_unsigned("<", index, length), f"index outside a {span}")
     if isinstance(span.item, _PointerType):
         stride = ctypes.sizeof(layout(span.item.struct))
         return builder.gep(data, [builder.mul(index, _WORD(stride))], inbounds=True)
@@ -228,7 +232,7 @@ def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     address = _element(context, builder, span, *arguments)
     if isinstance(span.item, _PointerType):
         return address
-    return context.cast(builder, _tag(builder, builder.load(address), str(span)), span.item, signature.return_type)
+    return context.cast(builder, tag(builder, builder.load(address), str(span)), span.item, signature.return_type)
 
 
 @type_callable(operator.setitem)
@@ -239,7 +243,7 @@ def _type_store(context: Any) -> Any:
 @lower_builtin(operator.setitem, _SpanType, types.int64, types.Number)
 def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address = _element(context, builder, signature.args[0], *arguments[:2])
-    _tag(builder, builder.store(arguments[2], address), str(signature.args[0]))
+    tag(builder, builder.store(arguments[2], address), str(signature.args[0]))
     return context.get_dummy_value()
 
 

@@ -2,14 +2,17 @@
 
 import math
 
-from vrpfn._kernels._codes import ALWAYS, ANNEAL, LATE, RECORD
+from vrpfn._kernels._codes import ALWAYS, ANNEAL, LATE, PYTHON, RECORD
 from vrpfn._kernels.runtime.jit import entry, kernel
 from vrpfn._kernels.state.random import fold, fraction
 from vrpfn._kernels.state.work import Acceptance
 
 
 @kernel
-def decide(judge: Acceptance) -> bool:
+def highest_accepted(judge: Acceptance) -> float:
+    """The score up to which this iteration's candidate will pass."""
+    if judge.code == ALWAYS or judge.code == PYTHON:
+        return math.inf
     bar = judge.current
     if judge.code == ANNEAL:
         temperature = judge.scale * judge.start * (judge.end / judge.start) ** judge.progress
@@ -19,7 +22,12 @@ def decide(judge: Acceptance) -> bool:
     elif judge.code == LATE:
         slot = judge.iteration % len(judge.history)
         bar = max(bar, judge.history[slot] if judge.history[slot] < math.inf else bar)
-    verdict = judge.code == ALWAYS or judge.candidate <= bar + 1e-12 * abs(bar)
+    return bar + 1e-12 * abs(bar)
+
+
+@kernel
+def decide(judge: Acceptance) -> bool:
+    verdict = judge.code == ALWAYS or judge.candidate <= highest_accepted(judge)
     if judge.code == LATE:
         if judge.history[0] == math.inf:
             for i in range(len(judge.history)):

@@ -3,14 +3,15 @@
 import math
 
 from vrpfn._kernels._codes import DONE, PYTHON, WANTS_TERM, WANTS_VERDICT
+from vrpfn._kernels.pricing.score import score
 from vrpfn._kernels.rules.arcs import greater
 from vrpfn._kernels.runtime.jit import kernel
 from vrpfn._kernels.runtime.structs import NULL
-from vrpfn._kernels.search.accept import decide
+from vrpfn._kernels.search.accept import decide, highest_accepted
 from vrpfn._kernels.search.pool import collect
 from vrpfn._kernels.search.steering import PERIOD, may_lend, open_prices, steer_prices
 from vrpfn._kernels.search.tree import enter, run
-from vrpfn._kernels.state.edits import breaches, objective, reprice, tidy
+from vrpfn._kernels.state.edits import objective, reprice, tidy
 from vrpfn._kernels.state.random import fold, fraction
 from vrpfn._kernels.state.snapshots import restore, save
 from vrpfn._kernels.state.work import Work
@@ -19,41 +20,9 @@ from vrpfn._kernels.steps.ruin import empty_route, light_route
 _FRESH, _STEPPING, _SCORING, _JUDGED = range(4)
 _BEST, _BETTER, _ACCEPTED, _REJECTED = range(4)
 _LEAST_REWARD = 1e-3  # so that no weight dies out
-_ABSENCE = 0.01  # of the price of an unserved customer, added for each iteration that it has been so
-_SHED_ABSENT = 5  # that price while shedding, in mean costs of travel: so low that routes stay short, and leave room
+_ABSENCE = 0.002  # of the price of an unserved customer, added for each iteration that it has been so
+_SHED_ABSENT = 3  # that price while shedding, in mean costs of travel: so low that routes stay short, and leave room
 _SHED_AMONG = 8  # random routes, of which the lightest is given up
-_LAST = 0.6  # the weight of the last finish, against that of all finishes past the bar
-
-
-@kernel
-def _absent(w: Work) -> float:
-    """The price of the unserved."""
-    count, price, given_up = w.plan.unserved_count, w.problem.absent, 0
-    if not (count and len(w.search.absences)):
-        return price * count
-    weight = 0.0
-    for i in range(count):
-        weight += 1 + w.search.absences[w.plan.unserved[i]]
-    if w.search.shedding and w.prices.most_routes <= len(w.plan.routes):
-        price, given_up = _SHED_ABSENT * w.search.judge.scale, w.prices.most_routes - w.plan.count
-    return price * weight + w.problem.absent * given_up
-
-
-@kernel
-def score(w: Work) -> float:
-    """What acceptance compares: the objective, the price of broken rules and, under makespan, the other routes."""
-    value = objective(w) + w.prices.generosity * w.plan.forfeited
-    if w.problem.makespan and w.prices.relaxed:
-        value = _LAST * value + (1 - _LAST) * w.prices.bar
-        for r in range(w.plan.count):
-            value += (1 - _LAST) * max(w.plan.routes[r].figures.finish - w.prices.bar, 0.0)
-    return (
-        value
-        + (w.plan.totals.cost if w.problem.makespan else 0.0)
-        + (_absent(w) + breaches(w))
-        + w.search.extra
-        + w.problem.absent * w.search.vetoed
-    )
 
 
 @kernel
@@ -98,6 +67,7 @@ def _note_best(w: Work) -> bool:
             w.search.iteration,
         )
         w.search.judge.scale = _scale(w)
+        w.prices.shed_absent = _SHED_ABSENT * w.search.judge.scale * w.search.shedding
     return better
 
 
@@ -220,6 +190,9 @@ def search(w: Work) -> int:
                     fraction(fold(fold(w.search.key, w.search.iteration), 2)) * w.problem.customers
                 )
             w.search.chosen, w.prices.may_lend = NULL, may_lend(w)
+            judge.seed = fold(fold(w.search.key, w.search.iteration), 1)
+            if (w.prices.relaxed or len(w.search.absences)) and not (w.search.asks or w.problem.optional):
+                w.prices.affordable = highest_accepted(judge)
             enter(w, w.search.root, fold(fold(w.search.key, w.search.iteration), 0))
             w.search.stage = _STEPPING
         if w.search.stage == _STEPPING:
@@ -230,11 +203,7 @@ def search(w: Work) -> int:
             if w.search.asks:
                 return WANTS_TERM
         if w.search.stage == _SCORING:
-            judge.candidate, judge.seed, w.search.stage = (
-                score(w),
-                fold(fold(w.search.key, w.search.iteration), 1),
-                _JUDGED,
-            )
+            judge.candidate, w.search.stage = score(w), _JUDGED
             if judge.code == PYTHON:
                 return WANTS_VERDICT
             judge.verdict = decide(judge)

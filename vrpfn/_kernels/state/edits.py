@@ -76,6 +76,7 @@ def _mark(snapshot: Snapshot, index: int) -> None:
 @kernel
 def touch(w: Work, route: Route) -> None:
     """Call this before changing a route."""
+    route.settled = False
     if not route.stale:
         _book(w, route, -1.0)
         route.stale = True
@@ -85,9 +86,17 @@ def touch(w: Work, route: Route) -> None:
         _mark(w.search.best, route.index)
 
 
+@inlined
+def _unchart(w: Work, route: Route) -> None:
+    if w.problem.charted and not route.uncharted:
+        route.uncharted, w.chart.uncharted[w.chart.uncharted_count] = True, route.index
+        w.chart.uncharted_count += 1
+
+
 @kernel
 def appraise(w: Work, route: Route) -> None:
     """Price the route from its figures, and note what other vehicles of its family would make of it."""
+    _unchart(w, route)
     vehicle, figures = route.vehicle, route.figures
     route.value, route.penalty, route.upgrade = worth(w, vehicle, figures), penalty(w, vehicle, figures), math.inf
     route.room, route.load_price = vehicle.capacity - figures.load + SLACK, overload_price(w, vehicle, figures.length)
@@ -113,6 +122,7 @@ def appraise(w: Work, route: Route) -> None:
 def settle(w: Work, route: Route) -> None:
     w.problem.measure(w, route)
     appraise(w, route)
+    route.settled, route.inserted = True, NULL
 
 
 @kernel
@@ -206,6 +216,7 @@ def attach(w: Work, before: Visit, place: Place, amount: float, reload: Place) -
     before.next = visit
     before.leg = distance(w, before.place, place)
     route.count += 1
+    route.settled = False
     if w.problem.reloading:
         visit.extra.reload = reload
     if not place.visit:
@@ -232,6 +243,8 @@ def _release(w: Work, visit: Visit) -> None:
         earlier.sibling = visit.sibling
     if not place.visit:
         _note_unserved(w, place)
+    if w.problem.charted:
+        place.block.base[place.lane] = math.inf
     visit.next, w.plan.free = w.plan.free, visit
     w.plan.free_count += 1
 
@@ -285,6 +298,7 @@ def drop_last(w: Work) -> None:
     clear(w, route)
     hire(w, route.vehicle, -1)
     route.vehicle = NULL
+    _unchart(w, route)
 
 
 @kernel
@@ -305,7 +319,8 @@ def tidy(w: Work) -> None:
         route = w.plan.routes[w.plan.stale[i]]
         route.stale, route.changed = False, w.plan.clock
         if route.count:
-            settle(w, route)
+            if not route.settled:
+                settle(w, route)
             _book(w, route, 1.0)
     w.plan.stale_count = 0
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from vrpfn._kernels.runtime.structs import Short, Span, Struct
+from vrpfn._kernels.state.chart import Block
 from vrpfn.evaluation._timetable import Rest, Window
 
 
@@ -112,6 +113,7 @@ class Place(Struct):
     alone: float  # no route to it alone is worth less
     skill: int  # the number of its set of skills; 0 for none, as for the region
     region: int
+    takers: int  # vehicle types with its skills
     windows: Span[Window]
     low: int  # the range of windows that it may use: one window, while it is shared
     high: int
@@ -121,6 +123,10 @@ class Place(Struct):
     stamp: int
     tested: int  # the time of a descent's last look at it
     order: Order
+    block: Block  # where the chart holds the arc that leaves it
+    lane: int
+    marks: int  # bits, of which it shares one with each vehicle that can serve it
+    blocks: Span[Short]  # those in which to look for an arc for it
 
 
 class Vehicle(Struct):
@@ -142,6 +148,7 @@ class Vehicle(Struct):
     opens: float  # its shift
     closes: float
     limited: bool
+    marks: int
     index: int
     # The rest is for a working day.
     distances: Span[float]  # empty unless it has a profile
@@ -174,6 +181,7 @@ class Visit(Struct):
     backwards: float  # the same arcs, travelled the other way
     load: float  # this visit included
     window: int
+    clock: float  # the earliest end of its service, with no time won back
     ahead: Stretch  # from the head to here
     behind: Stretch  # from here to the tail
     extra: Extra
@@ -224,7 +232,11 @@ class Route(Struct):
     seen: int  # the stamp of the last kernel to mark it
     floor: float  # for the customer being inserted: the least that it adds, in a vehicle of type `offered`
     offered: Vehicle
+    last_hope: int  # for a shipment: the last position after which its delivery could pay
     stale: bool
+    settled: bool  # whether it has been measured and priced since its last edit
+    uncharted: bool
+    inserted: Visit  # the one edit since then, if it is known to be this new visit, which belongs in the route
     changed: int  # the time of its last change
     opens: float  # the earliest departure
     closes: float  # the latest finish

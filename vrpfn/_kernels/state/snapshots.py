@@ -92,15 +92,15 @@ def _relink(w: Work, route: Route, saved: SavedRoute) -> None:
 @kernel
 def restore(w: Work, snapshot: Snapshot) -> None:
     """Make the working plan equal to the snapshot."""
-    if (
-        w.problem.sharing
-        or w.problem.optional
-        or w.plan.unserved_count
-        or snapshot.unserved
-        or w.plan.count != snapshot.count
-    ):
+    if w.problem.sharing or w.problem.optional or snapshot.unserved or w.plan.count != snapshot.count:
         _rebuild(w, snapshot)
     else:
+        at = 0
+        while w.plan.unserved_count:  # each needs a visit again, in any route that is about to be linked anew
+            place = w.problem.places[w.plan.unserved[0]]
+            while snapshot.dirty[at] >= w.plan.count:
+                at += 1
+            attach(w, w.plan.routes[snapshot.dirty[at]].head, place, place.demand, NULL)
         for i in range(snapshot.dirty_count):
             if snapshot.dirty[i] < w.plan.count:
                 _relink(w, w.plan.routes[snapshot.dirty[i]], snapshot.routes[snapshot.dirty[i]])

@@ -1,10 +1,11 @@
-"""`Work`, which is all that a kernel may touch, and its five parts."""
+"""`Work`, which is all that a kernel may touch, and its six parts."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from vrpfn._kernels.runtime.structs import Embedded, Short, Span, Struct
+from vrpfn._kernels.state.chart import Chart
 from vrpfn._kernels.state.routes import Figures, Loads, OwnRule, Place, Route, Stretch, Terms, Totals, Vehicle, Visit
 from vrpfn._kernels.state.tour import Tour
 from vrpfn.evaluation._timetable import Timetable, Window
@@ -49,6 +50,7 @@ class Piece(Struct):
     last: Visit
     reversed: bool
     share: float  # of the visits' amounts
+    new_trip: bool  # whether a reload comes before it, even if none did
 
 
 class Change(Struct):
@@ -177,7 +179,8 @@ class Problem(Struct):
     walked: bool  # several windows: a changed route must be followed visit by visit
     plain: bool  # the shortest detour in a route is also its best insertion
     limited: bool  # whether any type has a count
-    restricted: bool  # skills or regions
+    skilled: bool
+    restricted: bool  # by skills or regions
     sharing: bool
     synchronised: bool
     day: bool  # whether it has a rule that only `rules.day` measures
@@ -188,6 +191,7 @@ class Problem(Struct):
     deadlines: bool  # soft ones
     searched: bool  # whether every route's times need `find_times`, as those with breaks do
     profiled: bool
+    charted: bool  # whether insertions search the chart
     absent: float  # the price of an unserved customer, above the cost of any plan
     mean_demand: float
     load_units: Span[float]  # for each dimension that `rules.day` measures, one unit in those of the first
@@ -244,6 +248,8 @@ class Prices(Struct):
     fault: float
     generosity: float  # the share by which prizes count for more than they are
     bar: float  # the makespan to beat
+    affordable: float  # the score beyond which this iteration's plan will be rejected
+    shed_absent: float  # the price of an unserved customer while routes are given up; otherwise 0
     most_routes: int
     centre: int  # the place from whose neighbours random visits are drawn; 0 for none
 
@@ -337,6 +343,7 @@ class Search(Struct):
 class Work(Struct):
     problem: Embedded[Problem]
     plan: Embedded[Plan]
+    chart: Embedded[Chart]
     prices: Embedded[Prices]
     scratch: Embedded[Scratch]
     search: Embedded[Search]

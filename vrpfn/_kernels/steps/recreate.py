@@ -3,6 +3,7 @@
 import math
 
 from vrpfn._kernels.pricing.offers import take_offer
+from vrpfn._kernels.pricing.score import absence_price, score_of_routes
 from vrpfn._kernels.runtime.jit import kernel
 from vrpfn._kernels.runtime.structs import NULL
 from vrpfn._kernels.state.edits import latest_finish
@@ -12,9 +13,10 @@ from vrpfn._kernels.state.work import Node, Work
 from vrpfn._kernels.steps.declare import step
 from vrpfn._kernels.steps.fleet import refit_all, rehome_route
 
+_FUSSIEST_FIRST = 0.25  # the chance of the order by how few vehicle types have the skills, unless service is shared
 # The weights of the orders of insertion: random, by demand, far first, near first; and under windows three more.
 _RANDOM, _LARGEST, _FARTHEST, _NEAREST, _NARROWEST, _EARLIEST, _LATEST = 4, 8, 10, 11, 12, 13, 14
-_HARDEST_FIRST = 0.5  # the chance of the order by absences, where a search counts them
+_HARDEST_FIRST = 0.85  # the chance of the order by absences, where a search counts them
 _JITTER = 1e-4  # of a rank, which breaks ties at random
 _LIKE_A_ROUTE = 0.5  # the chance that an investment copies the size of a present route
 _DOUBT = 0.1  # the share of a search's insertions that look for a gain under the user's rules even far away
@@ -47,12 +49,15 @@ def gather(w: Work) -> int:
 
 @kernel
 def shuffle(w: Work, count: int) -> None:
-    """Sort them at random, or by demand, distance from a depot or window, with random ties."""
+    """Sort them at random, or by skills, demand, distance from a depot or window, with random ties."""
     rule = uniform(w) * (_LATEST if w.problem.windowed else _NEAREST)
     hardest_first = len(w.search.absences) > 0 and uniform(w) < _HARDEST_FIRST
+    fussiest_first = w.problem.skilled and not w.problem.sharing and uniform(w) < _FUSSIEST_FIRST
     for i in range(count):
         place = w.problem.places[w.scratch.order[i]]
-        if rule < _RANDOM:
+        if fussiest_first:
+            rank = float(place.takers)
+        elif rule < _RANDOM:
             rank = 0.0
         elif rule < _LARGEST:
             rank = -place.demand
@@ -96,6 +101,7 @@ def reinsert(
     rehome: float,
     far: float,
     bold: float,
+    hasty: bool,
     ordered: bool,
 ) -> None:
     prepare(w, blink)
@@ -122,9 +128,14 @@ def reinsert(
         ask_order(w, node, count)
     for i in range(count):
         w.scratch.left += w.problem.places[w.scratch.order[i]].demand
+    affordable = w.prices.affordable if hasty else math.inf
     for i in range(count):
         place = w.problem.places[w.scratch.order[i]]
+        if affordable < math.inf and score_of_routes(w) > affordable:
+            return
         serve(w, place)
+        if affordable < math.inf and not place.visit:
+            affordable -= absence_price(w, place)
         w.scratch.left = max(w.scratch.left - place.demand, 1e-300)
     if w.problem.optional and (w.scratch.boldness > 1 or w.scratch.investing) and not (keeps and fresh):
         w.problem.drop_orders(w)

@@ -124,7 +124,15 @@ def any_unserved(w: Work) -> Place:
 
 @step()
 def remove_strings(w: Work, mean: float, longest: float) -> None:
-    """Remove a string of visits from each of a few routes near one customer (Christiaens and Vanden Berghe)."""
+    cut_strings(w, mean, longest)
+
+
+@kernel
+def cut_strings(w: Work, mean: float, longest: float) -> int:
+    """Remove a string of visits from each of a few routes near one customer (Christiaens and Vanden Berghe).
+
+    Gives the number of gaps. The visits that came before them are on the shortlist.
+    """
     longest = min(longest, w.plan.served / w.plan.count + 1)
     strings = int(uniform(w) * (4 * mean / (1 + longest) - 1) + 1)
     visit = _troubled_visit(w) if _has_trouble(w) and uniform(w) < _AT_TROUBLE else random_visit(w)
@@ -133,20 +141,24 @@ def remove_strings(w: Work, mean: float, longest: float) -> None:
         seed = any_unserved(w)
         visit = seed.visit
     w.scratch.stamp += 1
+    gaps = 0
     for i in range(len(seed.near) + 1):
         if visit and visit.route.seen != w.scratch.stamp:
             visit.route.seen = w.scratch.stamp
-            _remove_string(w, visit, int(uniform(w) * min(longest, visit.route.count) + 1))
-            strings -= 1
-        if strings <= 0 or i == len(seed.near):
-            return
+            size = int(uniform(w) * min(longest, visit.route.count) + 1)
+            w.scratch.shortlist[gaps].visit = _remove_string(w, visit, size)
+            gaps += 1
+        if gaps >= strings or i == len(seed.near):
+            break
         visit = w.problem.places[seed.near[i]].visit
         while visit and visit.sibling and uniform(w) < 0.5:
             visit = visit.sibling
+    return gaps
 
 
 @kernel
-def _remove_string(w: Work, visit: Visit, size: int) -> None:
+def _remove_string(w: Work, visit: Visit, size: int) -> Visit:
+    """Gives the visit that came before it."""
     route, kept = visit.route, 0
     size = min(size, route.count)
     if 1 < size < route.count and uniform(w) < _SPLIT:
@@ -159,7 +171,7 @@ def _remove_string(w: Work, visit: Visit, size: int) -> None:
     for _ in range(position - first):
         visit = visit.prev if visit.prev is not route.head else visit
     gap = 1 + below(w, size - 1) if kept else size
-    count = 0
+    count, before = 0, visit.prev
     for i in range(size + kept):
         if visit is route.tail:
             break
@@ -169,3 +181,4 @@ def _remove_string(w: Work, visit: Visit, size: int) -> None:
         visit = visit.next
     for i in range(count):  # only now, as a shipment takes its other end along
         withdraw(w, w.problem.places[w.scratch.order[i]])
+    return before

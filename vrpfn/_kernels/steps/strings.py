@@ -11,12 +11,12 @@ from vrpfn._kernels.rules.arcs import distance, greater, travel, way
 from vrpfn._kernels.rules.compatibility import belongs
 from vrpfn._kernels.rules.time import earliest_end, join, stay
 from vrpfn._kernels.runtime.jit import inlined, kernel
-from vrpfn._kernels.state.edits import latest_finish
+from vrpfn._kernels.state.edits import latest_finish, tidy
 from vrpfn._kernels.state.random import below, uniform
 from vrpfn._kernels.state.routes import Place, Route, Stretch, Vehicle, Visit
 from vrpfn._kernels.state.work import Work
 from vrpfn._kernels.steps.declare import step
-from vrpfn._kernels.steps.ruin import random_visit
+from vrpfn._kernels.steps.ruin import cut_strings, random_visit
 from vrpfn._kernels.steps.trades import beats, slope, tolerated
 
 _LATE_FINISH = 0.6  # the price of each unit by which a route ends after the bar
@@ -99,27 +99,38 @@ def _try(w: Work, u: Visit, given: Visit, v: Visit, taken: Visit, least: float) 
     return least
 
 
+@inlined
+def _may_move(w: Work, visit: Visit, route: Route) -> bool:
+    return visit is not visit.route.tail and (not w.problem.restricted or belongs(route, visit.place))
+
+
 @kernel
 def _try_joint(w: Work, u: Visit, v: Visit, longest: int, least: float) -> float:
     one, two, joint = u.route, v.route, distance(w, u.place, v.place)
+    if not _may_move(w, v, one):
+        return least
     if w.problem.windowed and not w.problem.walked:
         late = earliest_end(u.ahead) + travel(w, one.vehicle, u.place, v.place, joint) - v.place.closes
         if w.prices.time * late - one.penalty - two.penalty > least + tolerated(w):
             return least
     # Unless the first route gives nothing back, the second gets a new joint too. A good trade has one short pair.
-    joints = joint - u.leg + distance(w, v.prev.place, u.next.place) - v.prev.leg
-    crossing = u.next is not one.tail and slope(w, one.vehicle) * joints < tolerated(w)
+    joints, rate = joint - u.leg + distance(w, v.prev.place, u.next.place) - v.prev.leg, slope(w, one.vehicle)
+    crossing = _may_move(w, u.next, two) and rate * joints < tolerated(w)
     if crossing or u.next is one.tail:
         least = _try(w, u, one.tail.prev, v, two.tail.prev, least)
+    by_joints = rate == slope(w, two.vehicle) and not w.problem.makespan  # the strings then cost the same in either
     taken = v
     for _ in range(longest):
-        given = u
-        for _ in range(longest + 1 if crossing else 1):
-            least, given = _try(w, u, given, v, taken, least), given.next
-            if given is one.tail:
+        least, given = _try(w, u, u, v, taken, least), u.next
+        for _ in range(longest if crossing else 0):
+            ends = distance(w, taken.place, given.next.place) + distance(w, given.place, taken.next.place)
+            if not by_joints or rate * (joints + ends - taken.leg - given.leg) - one.penalty - two.penalty < least:
+                least = _try(w, u, given, v, taken, least)
+            given = given.next
+            if not _may_move(w, given, two):
                 break
         taken = taken.next
-        if taken is two.tail:
+        if not _may_move(w, taken, one):
             break
     return least
 
@@ -136,4 +147,23 @@ def exchange_strings(w: Work, tries: int, longest: int, neighbours: int) -> None
         if v and v.route is not u.route:
             least = _try_joint(w, u.prev if u.position == 1 and uniform(w) < _TO_DEPOT else u, v, longest, least)
     if least < limit:
+        attempt(w, w.scratch.changes[0].route.head)
+
+
+@step()
+def cross_strings(w: Work, mean: float, longest: float) -> None:
+    """Remove strings, and then let the two routes that it suits best exchange their tails at the gaps."""
+    gaps, routes = cut_strings(w, mean, longest), w.plan.count
+    tidy(w)
+    if w.plan.count < routes or w.problem.paired or w.problem.sharing:  # the visits may have moved or gone
+        return
+    if w.problem.makespan:
+        w.scratch.ceiling = w.prices.bar if w.prices.relaxed else latest_finish(w)
+    least = 0.0
+    for i in range(gaps):
+        for j in range(i):
+            u, v = w.scratch.shortlist[i].visit, w.scratch.shortlist[j].visit.next
+            if u.next is not u.route.tail or v is not v.route.tail:
+                least = _try(w, u, u.route.tail.prev, v, v.route.tail.prev, least)
+    if least < 0:
         attempt(w, w.scratch.changes[0].route.head)

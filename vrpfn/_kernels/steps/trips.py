@@ -1,19 +1,25 @@
-"""Placing a route's reloads anew, and doing without a vehicle."""
+"""Placing a route's reloads anew, exchanging trips, and doing without a vehicle."""
 
 import math
 
 from vrpfn._kernels.pricing.drafts import begin_draft, extend_draft, finish_draft
 from vrpfn._kernels.pricing.formula import lowered
+from vrpfn._kernels.pricing.moves import add_piece, attempt, remake, up_to
 from vrpfn._kernels.rules.arcs import way
 from vrpfn._kernels.rules.load import join_loads, load_at, reload_depot, trip_overload
 from vrpfn._kernels.runtime.jit import kernel
 from vrpfn._kernels.runtime.structs import NULL
-from vrpfn._kernels.state.edits import adopt, no_place, tidy
-from vrpfn._kernels.state.routes import Load, Route
-from vrpfn._kernels.state.work import Work
+from vrpfn._kernels.state.edits import adopt, no_place, no_visit, tidy
+from vrpfn._kernels.state.random import below, uniform
+from vrpfn._kernels.state.routes import Load, Route, Visit
+from vrpfn._kernels.state.work import Change, Work
 from vrpfn._kernels.steps.declare import step
 from vrpfn._kernels.steps.recreate import gather, prepare, serve, shuffle
-from vrpfn._kernels.steps.ruin import empty_route, light_route, random_visit
+from vrpfn._kernels.steps.ruin import any_unserved, empty_route, light_route, random_visit
+
+_NEAREST = 12  # neighbours, from whose trips two are drawn
+_DRAWS = 8
+_GIFT = 0.2  # the chance that a trip is handed over for nothing
 
 
 @kernel
@@ -85,6 +91,54 @@ def place_reloads(w: Work, routes: int) -> None:
         route = w.plan.routes[(first + r) % w.plan.count]
         if route.vehicle.max_trips > 1:
             _place_reloads(w, route)
+
+
+@kernel
+def _trip_start(visit: Visit) -> Visit:
+    while visit.prev is not visit.route.head and not visit.extra.reload:
+        visit = visit.prev
+    return visit
+
+
+@kernel
+def _trip_end(visit: Visit) -> Visit:
+    while visit.next is not visit.route.tail and not visit.next.extra.reload:
+        visit = visit.next
+    return visit
+
+
+@kernel
+def _add_trips(change: Change, first: Visit, last: Visit) -> None:
+    if first.position <= last.position:
+        add_piece(change, first, last, False)
+        change.pieces[change.count - 1].new_trip = change.count > 1
+
+
+@kernel
+def _replace_trip(w: Work, old: Visit, new: Visit, keeps: bool) -> None:
+    """Lay out the route of `old` with the trip of `new`, if any, in place of that of `old` or, if it `keeps`, after."""
+    change, last = remake(w, old.route), _trip_end(old)
+    up_to(change, last if keeps else _trip_start(old).prev)
+    if new:
+        _add_trips(change, _trip_start(new), _trip_end(new))
+    _add_trips(change, last.next, old.route.tail.prev)
+
+
+@step()
+def exchange_trips(w: Work) -> None:
+    if not w.problem.reloading:
+        return
+    seed = any_unserved(w) if w.plan.unserved_count else random_visit(w).place
+    one = no_visit()
+    for _ in range(_DRAWS if len(seed.near) else 0):
+        two = w.problem.places[seed.near[below(w, min(len(seed.near), _NEAREST))]].visit
+        if one and two and one.route is not two.route:
+            w.scratch.change_count, gift = 0, uniform(w) < _GIFT and two.route.trips < two.route.vehicle.max_trips
+            _replace_trip(w, one, no_visit() if gift else two, False)
+            _replace_trip(w, two, one, gift)
+            attempt(w, one)
+            return
+        one = one if one else two
 
 
 @step(inserts=True)
