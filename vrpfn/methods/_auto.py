@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from inspect import Parameter
 from typing import Any
 
@@ -110,12 +110,13 @@ def auto_search(settings: AutoSettings, *, steps: Iterable[Step] = (), stop: Sto
 
 def _ruin_and_recreate(s: AutoSettings) -> Step:
     strings = moves.remove_strings(mean=s.removed, longest=s.longest_string)
-    ruin = choose(strings, moves.remove_route(among=2), weights=[1, s.whole_route])
-    prepare = choose(
-        chain(), moves.refit(), moves.open_route(), weights=[max(1 - s.refit - s.open_route, 0), s.refit, s.open_route]
-    )
+    crossed = moves.cross_strings(mean=s.removed, longest=s.longest_string)
+    scattered, route = moves.remove_random(count=(1, round(s.removed))), moves.remove_route(among=2)
+    ruin = _any_of([(strings, 1 - s.crossed), (crossed, s.crossed), (scattered, s.scattered), (route, s.whole_route)])
+    preparations = [(moves.refit(), s.refit), (moves.open_route(), s.open_route), (moves.exchange_trips(), s.trips)]
+    prepare = _any_of([(chain(), max(1 - s.refit - s.open_route - s.trips, 0)), *preparations])
     recreate = moves.reinsert(
-        blink=s.blink, upgrade=s.upgrade, invest=s.invest, rehome=s.rehome, bold=s.bold, far=s.far
+        blink=s.blink, upgrade=s.upgrade, invest=s.invest, rehome=s.rehome, bold=s.bold, far=s.far, hasty=s.hasty
     )
     return chain(ruin, prepare, recreate, moves.rebalance()) if s.rebalance else chain(ruin, prepare, recreate)
 
@@ -142,6 +143,11 @@ def _step(s: AutoSettings, own: tuple[Step, ...]) -> Step:
         (moves.optimise_routes(kicks=s.kicks, one=True), s.optimise_routes),
         *((step, s.own_step) for step in own),
     ]
+    return _any_of(weighted)
+
+
+def _any_of(weighted: Sequence[tuple[Step, float]]) -> Step:
+    """A step of no weight is left out, and so is never compiled."""
     used = [(step, weight) for step, weight in weighted if weight]
     return choose(*(step for step, _ in used), weights=[weight for _, weight in used])
 
@@ -152,7 +158,7 @@ def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
     pool = max(s.pool // count, _LEAST_POOL) if s.pool else 0
     first, repair = _FIRST_PLANS[s.first_plan], _ruin_and_recreate(s)
 
-    def run(hot: float, cold: float) -> Search:
+    def run(hot: float, cold: float, pool: int = pool) -> Search:
         return iterate(
             step, accept=anneal(start=hot, end=cold), relax=s.relax, pool=pool, focus=s.focus, generosity=s.generosity
         )
@@ -162,11 +168,10 @@ def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
         return [(runs, share * (1 - s.recombine)), (recombining(), share * s.recombine)] if pool else [(runs, share)]
 
     rescue: list[tuple[Step, float]] = [(serve_everyone(repair), s.rescue)] if s.rescue else []
-    prelude: list[tuple[Step, float]] = [
-        (first, 0.0),
-        *rescue,
-        *([(shed_vehicles(_ruin_and_recreate(attrs.evolve(s, removed=s.shed_removed))), s.shed)] if s.shed else []),
-    ]
+    shed: list[tuple[Step, float]] = []
+    if s.shed:  # short routes leave the most room, so a run comes first
+        shed = [(run(s.hot, s.cold, 0), s.warm_up), *[(_shedding(s), s.shed / s.attempts)] * s.attempts]
+    prelude: list[tuple[Step, float]] = [(first, 0.0), *rescue, *shed]
     if s.rounds:
         shares = [share / sum(_ROUNDS) for share in _ROUNDS]
         fresh = round_of(stages(first, run(s.hot, s.round_cold * s.cold)), count, shares[0])
@@ -176,6 +181,13 @@ def _explore(s: AutoSettings, step: Step, met: Stop) -> Search:
     else:
         parts = [*prelude, *round_of(run(s.hot, s.cold), count, 1.0)]
     return stages(*(part for part, _ in parts), shares=[share for _, share in parts], stop=met)
+
+
+def _shedding(s: AutoSettings) -> Search:
+    squeezing = attrs.evolve(
+        s, removed=s.shed_removed, longest_string=s.shed_string, scattered=s.shed_scattered, blink=s.shed_blink
+    )
+    return shed_vehicles(_ruin_and_recreate(squeezing))
 
 
 def _by_savings(key: Key, instance: Instance, solution: Solution) -> Solution:

@@ -52,15 +52,19 @@ class AutoSettings:
     # Ruin and recreate.
     removed: float = _number(10.0, 1.0)  # customers, on average
     longest_string: int = _number(10, 1)
+    crossed: float = _number(0.0, 0.0, 1.0)  # the chance of `cross_strings` in place of `remove_strings`
     whole_route: float = _number(0.005)  # the odds of removing a route in place of strings
+    scattered: float = _number(0.0)  # and those of removing customers at random
     refit: float = _number(0.19, 0.0, 1.0)  # the chance that the ruined routes take their cheapest vehicles first
     open_route: float = _number(0.14, 0.0, 1.0)  # or that a route is opened in a random vehicle
-    blink: float = _number(0.01, 0.0, 1.0)  # this and the next five are those of `reinsert`
+    trips: float = _number(0.0, 0.0, 1.0)  # or that two routes exchange a trip
+    blink: float = _number(0.01, 0.0, 1.0)  # this and the next six are those of `reinsert`
     upgrade: float = _number(0.3, 0.0, 1.0)
     invest: float = _number(0.4, 0.0, 1.0)
     rehome: float = _number(0.3, 0.0, 1.0)
     far: float = _number(1.0, 0.0, 1.0)
     bold: float = _number(0.3, 0.0, 1.0)
+    hasty: bool = fields.field(fields.flag, default=True)
     rebalance: bool = fields.field(fields.flag, default=False)  # whether shared amounts are levelled afterwards
 
     # A run.
@@ -73,8 +77,13 @@ class AutoSettings:
     # The course of the search.
     first_plan: str = fields.field(fields.one_of("insertion", "savings", "sweep", "enumeration"), default="insertion")
     rescue: float = _number(0.3, 0.0, 1.0)  # the budget of `serve_everyone` while there is no plan, beside the runs' 1
-    shed: float = _number(0.0, 0.0, 1.0)  # and that of `shed_vehicles`
-    shed_removed: float = _number(6.0, 1.0)  # customers in each of its steps
+    shed: float = _number(0.0, 0.0, 100.0)  # and that of `shed_vehicles`
+    warm_up: float = _number(0.25)  # and that of a run before it
+    attempts: int = _number(1, 1, 1000)  # in which it starts afresh from the best plan
+    shed_removed: float = _number(8.0, 1.0)  # its own `removed`, `longest_string`, `scattered` and `blink`
+    shed_string: int = _number(3, 1)
+    shed_scattered: float = _number(0.4)
+    shed_blink: float = _number(0.08, 0.0, 1.0)
     runs: int = _number(1, 1)  # for each job
     rounds: bool = fields.field(fields.flag, default=False)  # whether two rounds of half as many runs follow
     pool: int = _number(0, 0)  # routes that the runs of a round keep between them, to recombine; 0 for none
@@ -94,10 +103,15 @@ AMPLE = 2000  # steps for each customer, from which recombining routes pays for 
 _RATE = 120_000  # steps a second, about: it only turns a time limit into a number of runs and a temperature
 _SLOWER = {"soft_deadlines": 4, "breaks": 4, "shipments": 3, "reloads": 2, "own_rules": 2}  # times, for a step
 _UNTRADED = {"makespan", "windows", "split_service", "shipments", "reloads"}  # which the trades would mostly break
+_MENDED_LATE = {"split_service", "missing_arcs", "own_rules"}  # under which a plan can get cheaper as it is completed
 # Times the usual temperatures; the first that applies wins.
 _HEAT = {"makespan": 4.0, "split_service": 0.5, "windows": 3.0, "reloads": 3.0, "missing_arcs": 2.0, "pickups": 2.0}
-_WARM_END = 4  # times the last temperature, for a makespan with reloads, which freezes early
 _SCARCE_HEAT = 1.7  # the same, where vehicle types must find their routes
+_TRIPS_HEAT = 1.8  # and for a makespan with reloads
+# That freezes early, so it ends at this many times the last temperature; less, beyond so many customers, as a larger
+# plan does not come upon its best by wandering.
+_WARM_END, _WANDERING, _COOL_END = 20, 80, 6
+_WINDOWS_END = 2  # times the last temperature, under windows
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
 _LONGISH_ROUTE = 30  # and from which the trades cost more than they bring, in a large plan
 _LONG_HEAT = 3.0  # times the temperatures, on such routes
@@ -110,6 +124,8 @@ _DOMINANT = 10  # times a round trip, from which a vehicle's fixed cost is worth
 _TINY = 2  # mean demands; routes of vehicles that hold fewer seldom merge by themselves
 _SPARSE = 0.2  # the share of arcs under which a feasible plan is a puzzle, and needs one long run
 _SHED = 1.0  # as long as the runs, since a vehicle then outweighs any distance
+_AMPLE_SHED = 3.0  # and in an ample budget, in which the runs soon find all that there is
+_ATTEMPT, _MOST_ATTEMPTS = 650, 16  # steps for each customer, after which a fresh attempt has better chances
 _FEW_ROUTES = 30  # steps for each customer, for each customer of a depot, from which short runs pay
 _LONG_RUN, _SHORT_RUN, _SHORTEST_RUN = 5000, 1000, 400  # steps for each customer
 _MOST_LONG_RUNS, _MOST_SHORT_RUNS = 8, 64
@@ -140,6 +156,8 @@ def auto_settings(instance: Instance, *, stop: StopLike | None = None, jobs: int
 def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     rules, changes = instance.rules, dict[str, Any]()
     heat = next((heat for name, heat in _HEAT.items() if name in rules), 1.0)
+    if rules & _MENDED_LATE:
+        changes |= {"hasty": False}
     if rules & _UNTRADED:
         changes |= {
             "cross_exchange": 0,
@@ -150,11 +168,13 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     elif "limited_fleet" in rules:
         heat = _SCARCE_HEAT
     if "windows" in rules:
-        changes |= {"exchange_strings": 100, "exchange_tails": 60}
+        changes |= {"exchange_strings": 50, "exchange_tails": 5, "crossed": 0.5, "longest_string": 6}
         if len(set(map(tuple, instance.capacities))) == 1 or not any(k.fixed_cost for k in instance.vehicle_types):
             changes |= {"invest": 0, "open_route": 0, "refit": 0}
         if rules <= CLASSIC:  # short strings from many routes make room in time
-            changes |= {"removed": 14, "longest_string": 6}
+            changes |= {"removed": 10, "longest_string": 5, "blink": 0.02}
+            changes |= {"polish": 0.03, "polish_hot": 0.1, "polish_cold": 0.01}
+            settings = attrs.evolve(settings, cold=settings.cold * _WINDOWS_END)
     if "makespan" in rules:
         changes |= {"removed": 13}
     if rules & {"pickups", "windows", "missing_arcs"} == {"pickups"}:  # the load on the way ties a whole route together
@@ -162,7 +182,7 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     if "split_service" in rules:
         changes |= {"removed": 5, "rebalance": True}
     if {"mixed_fleet", "limited_fleet"} <= rules:
-        changes |= {"exchange_types": 20}
+        changes |= {"exchange_types": 5 if "windows" in rules else 20}
     if {"split_service", "missing_arcs"} <= rules:  # a customer may be the only way to another
         changes |= {"divide": 10}
     if "mixed_fleet" in rules and instance.capacities[:, 0].min() < _TINY * instance.demands.sum() / max(
@@ -170,13 +190,15 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
     ):
         changes |= {"regroup": 30}
     if "shipments" in rules and 2 * len(instance.shipments) > len(instance.customers) / 2:
-        changes |= {"exchange_tails": 0, "exchange_strings": 0}
+        changes |= {"exchange_tails": 0, "exchange_strings": 0, "crossed": 0}
     if "reloads" in rules:
         changes |= {"place_reloads": 5, "exchange_strings": 50}
     if {"reloads", "makespan"} <= rules:  # a route then passes its depot often, and a trip is short
-        heat = _HEAT["reloads"]
-        changes |= {"far": 0.3, "relax": 0.4, "exchange_types": 2, "exchange_tails": 10, "rehome": 0, "invest": 0}
-        settings = attrs.evolve(settings, cold=settings.cold * _WARM_END)
+        heat, warm = _TRIPS_HEAT, max(_WARM_END * min(_WANDERING / max(len(instance.customers), 1), 1), _COOL_END)
+        changes |= {"trips": 0.3, "crossed": 0.3, "removed": 10, "exchange_types": 8, "exchange_tails": 10}
+        changes |= {"relax": 0.4, "polish": 0.06, "polish_hot": 0.2, "open_route": 0.02}
+        changes |= {"rehome": 0, "invest": 0, "refit": 0} | ({} if "windows" in rules else {"exchange_strings": 0})
+        settings = attrs.evolve(settings, cold=settings.cold * warm)
     if "missing_arcs" in rules:  # an insertion that keeps the rules needs two arcs, and seldom finds them
         changes |= {"exchange_strings": 60, "rescue": 0}
     if _is_sparse(instance):
@@ -254,9 +276,12 @@ def _for_length(instance: Instance, settings: AutoSettings, steps: float) -> Aut
 
 def _for_effort(instance: Instance, settings: AutoSettings, effort: float) -> AutoSettings:
     """Long runs or, where `effort` (steps for each customer) is large for the size, three rounds of short runs."""
+    if settings.shed and effort >= AMPLE:
+        settings = attrs.evolve(settings, shed=_AMPLE_SHED, attempts=int(min(effort / _ATTEMPT, _MOST_ATTEMPTS)))
     pools = effort >= AMPLE and not instance.rules & {"makespan", "split_service"} and settings.first_plan != "sweep"
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
-    if pools and not _is_sparse(instance) and effort >= _FEW_ROUTES * len(instance.customers) / len(instance.depots):
+    parts = 1 if "windows" in instance.rules else len(instance.depots)
+    if pools and not _is_sparse(instance) and effort >= _FEW_ROUTES * len(instance.customers) / parts:
         runs = int(min(max(effort / _SHORT_RUN, min(effort / _SHORTEST_RUN, _MOST_LONG_RUNS)), _MOST_SHORT_RUNS))
         return attrs.evolve(settings, rounds=True, runs=runs, pool=24_000, recombine=0.21, first_plan="insertion")
     return attrs.evolve(

@@ -117,7 +117,7 @@ def shed_vehicles(step: Step, *, stop: StopLike | None = None) -> Search:
     """
     (step,) = check_steps((step,), "shed_vehicles")
     return _Iteration(
-        step, anneal(start=1, end=0.5), name=written(shed_vehicles, step), insisting=True, shedding=True, stop=stop
+        step, anneal(start=1.2, end=0.4), name=written(shed_vehicles, step), insisting=True, shedding=True, stop=stop
     )
 
 
