@@ -111,7 +111,7 @@ _TRIPS_HEAT = 1.8  # and for a makespan with reloads
 # That freezes early, so it ends at this many times the last temperature; less, beyond so many customers, as a larger
 # plan does not come upon its best by wandering.
 _WARM_END, _WANDERING, _COOL_END = 20, 80, 6
-_WINDOWS_END = 2  # times the last temperature, under windows
+_WINDOWS_START, _WINDOWS_END = 0.7, 2  # times the first and last temperatures: windows leave a narrow useful range
 _LONG_ROUTE = 50  # visits, from which Lin-Kernighan pays
 _LONGISH_ROUTE = 30  # and from which the trades cost more than they bring, in a large plan
 _LONG_HEAT = 3.0  # times the temperatures, on such routes
@@ -172,9 +172,9 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         if len(set(map(tuple, instance.capacities))) == 1 or not any(k.fixed_cost for k in instance.vehicle_types):
             changes |= {"invest": 0, "open_route": 0, "refit": 0}
         if rules <= CLASSIC:  # short strings from many routes make room in time
-            changes |= {"removed": 10, "longest_string": 5, "blink": 0.02}
+            changes |= {"removed": 10, "longest_string": 5, "blink": 0.02, "rehome": 1}
             changes |= {"polish": 0.03, "polish_hot": 0.1, "polish_cold": 0.01}
-            settings = attrs.evolve(settings, cold=settings.cold * _WINDOWS_END)
+            settings = attrs.evolve(settings, hot=settings.hot * _WINDOWS_START, cold=settings.cold * _WINDOWS_END)
     if "makespan" in rules:
         changes |= {"removed": 13}
     if rules & {"pickups", "windows", "missing_arcs"} == {"pickups"}:  # the load on the way ties a whole route together
@@ -278,7 +278,12 @@ def _for_effort(instance: Instance, settings: AutoSettings, effort: float) -> Au
     """Long runs or, where `effort` (steps for each customer) is large for the size, three rounds of short runs."""
     if settings.shed and effort >= AMPLE:
         settings = attrs.evolve(settings, shed=_AMPLE_SHED, attempts=int(min(effort / _ATTEMPT, _MOST_ATTEMPTS)))
-    pools = effort >= AMPLE and not instance.rules & {"makespan", "split_service"} and settings.first_plan != "sweep"
+    brief = {"windows", "max_duration"} <= instance.rules <= CLASSIC  # such routes pay for recombining sooner
+    pools = (
+        effort >= AMPLE / (1 + brief)
+        and not instance.rules & {"makespan", "split_service"}
+        and settings.first_plan != "sweep"
+    )
     # Short runs pay where plans have few routes to recombine, or fall into a part for each depot.
     parts = 1 if "windows" in instance.rules else len(instance.depots)
     if pools and not _is_sparse(instance) and effort >= _FEW_ROUTES * len(instance.customers) / parts:
