@@ -127,6 +127,7 @@ _SHED = 1.0  # as long as the runs, since a vehicle then outweighs any distance
 _AMPLE_SHED = 3.0  # and in an ample budget, in which the runs soon find all that there is
 _ATTEMPT, _MOST_ATTEMPTS = 650, 16  # steps for each customer, after which a fresh attempt has better chances
 _FEW_ROUTES = 30  # steps for each customer, for each customer of a depot, from which short runs pay
+_BRIEF_ROUTES = 5  # and from which a few do, where windows and a limit on duration keep routes short
 _LONG_RUN, _SHORT_RUN, _SHORTEST_RUN = 5000, 1000, 400  # steps for each customer
 _MOST_LONG_RUNS, _MOST_SHORT_RUNS = 8, 64
 _MELT, _FREEZE = 250, 500  # steps for each customer that a run needs to start as hot, and end as warm, as usual
@@ -174,6 +175,7 @@ def _for_rules(instance: Instance, settings: AutoSettings) -> AutoSettings:
         if rules <= CLASSIC:  # short strings from many routes make room in time
             changes |= {"removed": 10, "longest_string": 5, "blink": 0.02, "rehome": 1}
             changes |= {"polish": 0.03, "polish_hot": 0.1, "polish_cold": 0.01}
+            changes |= {"round_cold": 1.3, "last_hot": 0.35, "last_cold": 1}
             settings = attrs.evolve(settings, hot=settings.hot * _WINDOWS_START, cold=settings.cold * _WINDOWS_END)
     if "makespan" in rules:
         changes |= {"removed": 13}
@@ -289,6 +291,8 @@ def _for_effort(instance: Instance, settings: AutoSettings, effort: float) -> Au
     if pools and not _is_sparse(instance) and effort >= _FEW_ROUTES * len(instance.customers) / parts:
         runs = int(min(max(effort / _SHORT_RUN, min(effort / _SHORTEST_RUN, _MOST_LONG_RUNS)), _MOST_SHORT_RUNS))
         return attrs.evolve(settings, rounds=True, runs=runs, pool=24_000, recombine=0.21, first_plan="insertion")
+    if pools and brief and not _is_sparse(instance) and effort >= max(_BRIEF_ROUTES * len(instance.customers), AMPLE):
+        return attrs.evolve(settings, rounds=True, runs=int(effort / _SHORT_RUN), pool=8000, recombine=0.12)
     return attrs.evolve(
         settings,
         runs=1 if _is_sparse(instance) else int(max(min(effort / _LONG_RUN, _MOST_LONG_RUNS), 1)),
